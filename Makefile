@@ -1,0 +1,36 @@
+# Every target installs what it needs into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+export VIRTUAL_ENV := $(CURDIR)/.venv
+export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
+
+.PHONY: report develop test lint bench
+
+report: $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	$(BIN)/lifoq report
+
+develop: .venv/test.installed
+	$(BIN)/maturin develop --release --quiet
+
+test: develop
+	cargo test --quiet --package lifoq-core
+	$(BIN)/pytest -q
+
+lint: develop .venv/lint.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	cargo fmt --all --check
+	cargo clippy --quiet --all-targets -- -D warnings
+
+bench: develop .venv/bench.installed
+	$(BIN)/pytest -q benches
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet "pip>=25.1"
+
+.venv/%.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --group $*
+	touch $@

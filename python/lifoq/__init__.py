@@ -1,0 +1,12 @@
+"""Exact distributions and fast simulation for the queue in which the newest arrival preempts."""
+
+from lifoq._core import __version__
+from lifoq._errors import AccuracyWarning, HeavyTailWarning, NoFormulaError, UnstableQueueError
+
+__all__ = [
+    "AccuracyWarning",
+    "HeavyTailWarning",
+    "NoFormulaError",
+    "UnstableQueueError",
+    "__version__",
+]

@@ -1,0 +1,118 @@
+"""Checks on arguments. Each error names the argument, its value and the remedy."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Collection
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None"
+
+
+def shown(value: object) -> str:
+    """A short repr, without NumPy's wrapper around a scalar."""
+    return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def finite(name: str, value: Any) -> float:
+    """A real, finite number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} is {shown(value)}; give a number")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} is {shown(value)}; give a finite number")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    """A finite number above zero."""
+    number = finite(name, value)
+    if number <= 0:
+        raise ValueError(f"{name} is {shown(value)}; give a number above 0")
+    return number
+
+
+def non_negative(name: str, value: Any) -> float:
+    """A finite number, zero or more."""
+    number = finite(name, value)
+    if number < 0:
+        raise ValueError(f"{name} is {shown(value)}; give a number that is 0 or more")
+    return number
+
+
+def probability(name: str, value: Any, *, ends: bool = True) -> float:
+    """A number from 0 to 1, or strictly between them without ``ends``."""
+    number = finite(name, value)
+    if not (0 <= number <= 1 if ends else 0 < number < 1):
+        where = "from 0 to 1" if ends else "strictly between 0 and 1"
+        raise ValueError(f"{name} is {shown(value)}; give a probability {where}")
+    return number
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    """A whole number within limits; ``1e6`` counts as one."""
+    number = finite(name, value)
+    if not number.is_integer() or not low <= number <= high:
+        raise ValueError(f"{name} is {shown(value)}; give a whole number from {low:,} to {high:,}")
+    return int(value)
+
+
+def one_of(name: str, value: Any, options: Collection[str]) -> str:
+    """One of a few fixed words."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} is {shown(value)}; give one of {', '.join(map(repr, options))}")
+    return value
+
+
+def floats(name: str, values: Any) -> Floats:
+    """An array of any shape, in which a ``timedelta64`` becomes seconds."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "m":
+            return np.asarray(array / np.timedelta64(1, "s"))
+        if array.dtype.kind in "iufO" and values is not None:
+            return np.asarray(array, dtype=np.float64)
+    except (TypeError, ValueError):
+        pass
+    raise TypeError(f"{name} is {shown(values)}; give real numbers")
+
+
+def non_negative_vector(name: str, values: Any) -> Floats:
+    """A contiguous vector of finite numbers, none below zero. It may be empty."""
+    array = floats(name, values)
+    if array.ndim != 1:
+        raise ValueError(f"{name} has shape {array.shape}; give a flat sequence of numbers")
+    bad = np.flatnonzero(~(np.isfinite(array) & (array >= 0)))
+    if bad.size:
+        raise ValueError(f"{name}[{bad[0]}] is {shown(array[bad[0]])}; every value must be finite and 0 or more")
+    return np.ascontiguousarray(array)
+
+
+def probabilities(name: str, values: Any, partner: str, length: int) -> Floats:
+    """Probabilities that sum to 1, one for each of the ``length`` entries of the argument ``partner``."""
+    array = non_negative_vector(name, values)
+    if array.size != length:
+        raise ValueError(f"{name} has {array.size} entries and {partner} has {length}; give as many of each")
+    total = math.fsum(array)
+    if abs(total - 1) > 1e-9:
+        raise ValueError(f"{name} sum to {total:.12g}; they must sum to 1, so divide them by their sum")
+    return array
+
+
+def generator(rng: Seed) -> "np.random.Generator":
+    """The generator that an ``rng`` argument stands for, as in Scientific Python's SPEC 7."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        message = f"rng is {shown(rng)}; give None, a whole number that is 0 or more, or a numpy.random.Generator"
+        raise type(error)(message) from None
+
+
+def seed(rng: Seed) -> int:
+    """One 64-bit seed for the core, drawn from ``rng``."""
+    return int(generator(rng).integers(2**64, dtype=np.uint64))
