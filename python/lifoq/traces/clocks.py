@@ -1,0 +1,36 @@
+"""Lengths of time written as on a clock: ``h:mm:ss``, and ``d-hh:mm:ss`` as Slurm prints them."""
+
+import re
+from functools import cache
+
+import numpy as np
+
+from lifoq._checks import Floats
+from lifoq.traces.cells import Column
+
+_CLOCK = re.compile(r"(?:(\d{1,9})(?:-| days?,? ))?(?:(\d{1,9}):(?=[0-5]\d:))?(\d{1,9}):([0-5]\d)(?:[.,](\d{1,18}))?")
+
+
+def is_clock(cell: str) -> bool:
+    """Whether a cell has this form, or the shorter ``mm:ss``."""
+    return bool(_CLOCK.fullmatch(cell))
+
+
+def are_short(column: Column) -> bool:
+    """Whether every cell is like ``12:30``, which may be hours and minutes, or minutes and seconds."""
+    return all(re.fullmatch(r"\d+:\d\d", cell) for cell in column.cells)
+
+
+def read_clocks(column: Column) -> Floats:
+    """Seconds, taking two fields as minutes and seconds."""
+
+    @cache
+    def seconds(cell: str) -> float:
+        match = _CLOCK.fullmatch(cell)
+        if not match or (match[1] and not match[2]):
+            problem = "but the column holds times as h:mm:ss or d-hh:mm:ss; correct it or delete the row"
+            raise column.fault(column.cells.index(cell), problem)
+        days, hours, minutes, whole, fraction = match.groups("0")
+        return float(f"{((int(days) * 24 + int(hours)) * 60 + int(minutes)) * 60 + int(whole)}.{fraction}")
+
+    return np.fromiter(map(seconds, column.cells), np.float64, len(column.cells))
