@@ -82,6 +82,11 @@ def test_a_date_and_a_time_in_two_columns_are_joined(read):
         assert read(content, arrival=arrival).arrival_times.tolist() == [0, 120]
 
 
+def test_the_decimal_mark_settles_whether_bare_pairs_are_one_column(read):
+    assert read("1,5\n2,25\n", decimal=",").service_times.tolist() == [1.5, 2.25]
+    assert read("1,5\n2,25\n", decimal=".", duration=2).service_times.tolist() == [5, 25]
+
+
 def test_arrival_times_can_be_left_unread(read):
     assert read("arrival,duration\nsoon,1\n", arrival=False).arrival_times is None
 
@@ -99,7 +104,10 @@ def test_arrival_times_can_be_left_unread(read):
         (table("a,b"), {"duration": "a", "arrival": 1}, "cannot hold both"),
         ("1,5\n2,25\n", {}, "no header; .* duration=, or decimal=','"),
         ("My log\n1,5\n2,25\n3,5\n", {}, "no header"),
-        ("duration_m\n1\n", {}, "minutes or milliseconds"),
+        ("1,5\n2,5\n3\n", {}, "no header"),
+        ("duration_m\n1\n", {}, "may state a unit, but not a clear one"),
+        ("duration (1/100 s)\n1\n", {}, "may state a unit"),
+        ("duration_10ms\n1\n", {}, "may state a unit"),
         ("timestamp,elapsed\n1700000000,0.25\n", {}, "give its unit with unit="),
         (table("arrival,duration_ms"), {}, "state no unit; give it with arrival_unit="),
         ("duration\n1\n", {"arrival_unit": "ms"}, "no arrival times are read"),

@@ -80,6 +80,8 @@ def test_a_path_an_open_file_and_standard_input_are_read_alike(tmp_path, monkeyp
         ("duration\n1 200\n3 400\n", [1200, 3400]),
         ("duration\n1.250\n3.125\n", [1.25, 3.125]),
         ("Run time (ms)\n250\n500\n", [0.25, 0.5]),
+        ("Rows,2\n\nname,duration\na,3\nb,4\n", [3, 4]),
+        ("JobID   Elapsed \n----- --------- \n  123  00:10:00 \n", [600]),
         (",duration\n0,3\n1,4\n", [3, 4]),
     ],
 )
@@ -113,6 +115,7 @@ def test_lines_that_are_not_jobs_are_named_in_the_notes(read, form, note):
     ("content", "message"),
     [
         ("duration,name\n1,a\n3,b\n2,Average\n", "Line 4 was read as a job"),
+        ("JobID|Elapsed\n12|00:10:00\n12.batch|00:10:00\n", "Line 3 is a step of a Slurm job"),
         ("duration\n1\n3\n2\n9\n4\n4\n23\n", "Line 8 was read as a job"),
         ("duration,name\n15,a\n25,b\n35,c\n45,d\n5", "fewer than 2 cells were read: 1, from line 6"),
         ("arrival,duration\n" + "".join(f"{1700000000 + i},1\n" for i in range(30)) + "0,1\n", "line 32"),
@@ -135,6 +138,7 @@ def test_a_row_that_may_not_be_a_job_gets_a_warning(read, content, message):
         (bytes(range(256)) * 4, "not text"),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
         (CLEAN.replace("1250", "12,50"), "line 3 .* 4 of the table's 3 cells"),
+        ("arrival,duration\n0,1,5\n3,2,5\n", "line 2 .* 3 of the table's 2 cells"),
         (CLEAN + "2024-02-01 09", "line 5 .* 1 of the table's 3 cells"),
         (CLEAN.replace("Al", '"Al'), "line 3 opens a quote"),
         (CLEAN.replace("Al", '"Al').replace("Bo", 'Bo"'), "line 3 opens a quote"),

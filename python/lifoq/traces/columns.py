@@ -66,7 +66,8 @@ class Names:
             taken = self._matching(_ARRIVAL_NAMES[:1])
             if self.options.arrival:
                 taken.append(self._find("arrival", self.options.arrival))
-            found = [i for i in self.layout.value_columns if i not in taken and not self._holds_instants(i)]
+            filled = [i for i in range(len(self.names)) if self.layout.sample(i)]
+            found = [i for i in filled if i not in taken and not self._holds_instants(i)]
         if len(found) == 1:
             return found[0]
         flag = self.options.spell("duration")

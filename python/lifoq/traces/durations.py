@@ -10,9 +10,10 @@ from lifoq.traces.clocks import are_short, is_clock, read_clocks
 from lifoq.traces.numbers import read_numbers
 from lifoq.traces.options import Options
 from lifoq.traces.text import readings
-from lifoq.traces.units import UNIT_WORDS, UNITS, to_seconds, words
+from lifoq.traces.units import UNIT_WORDS, UNITS, to_seconds
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*(\D+)")
+_UNCLEAR_UNIT = re.compile(r"(?i)[(\[]|[\W_](m|\d+[mun]?s|ticks|cycles|weeks|months|years)$")
 
 
 def read_durations(column: Column, separator: str, from_jmeter: bool, options: Options) -> tuple[Floats, str, str]:
@@ -42,8 +43,8 @@ def _unit(column: Column, values: Floats, from_jmeter: bool, options: Options) -
         if (values % 1).any():
             raise ValueError(f"{column.label} is named as by JMeter, but is not in whole ms; give its unit with {flag}")
         return "ms", "in ms, as JMeter writes them"
-    if words(column.name)[-1:] == ["m"]:
-        raise ValueError(f"the m in {column.label} may mean minutes or milliseconds; give the unit with {flag}")
+    if _UNCLEAR_UNIT.search(column.name):
+        raise ValueError(f"{column.label} may state a unit, but not a clear one; give the unit with {flag}")
     return "s", f"taken as seconds, since no unit is stated (set it with {flag})"
 
 

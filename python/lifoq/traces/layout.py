@@ -15,7 +15,7 @@ _CALENDAR = "mon|tue|wed|thu|fri|sat|sun|jan|feb|mar|apr|may|jun|jul|aug|sep|oct
 _STARTS_AS_VALUE = re.compile(rf"(?i)[-+−\[]?[.,]?\d|(({_CALENDAR})[a-z]*[,.]? +)+\d")
 _ONE_VALUE = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?|(?:[^,;|\t]|, |(?<=\d),(?=\d+$))+")
 _MISSING = re.compile(r"(?i)n/?a|nan|null|none|-?inf(inity)?|#\S+[!?]|#n/a|[-?]")
-_NUMBER_WITH_COMMAS = re.compile(r"-?\d[\d.,\s]*")
+_NUMBER_WITH_COMMAS = re.compile(r"-?\d[\d.\s]*(,\d+)?|-?\d{1,3}(,\d{3})+(\.\d+)?")
 _VALUE_WITH_SPACES = re.compile(r"[1-9]\d{0,2}( \d{3})+([.,]\d+)?|[\d.,]+ +[^\W\d]+|\d+ days?,? \S+|\S+ \d+:\S+")
 
 
@@ -61,7 +61,7 @@ def tidy(cells: list[str], separator: str) -> list[str]:
     return [first.removeprefix("# "), *rest]
 
 
-def find_layout(text: IO[str], is_known: Callable[[str], bool], decimal_given: bool) -> Layout:
+def find_layout(text: IO[str], is_known: Callable[[str], bool], may_be_one_column: bool) -> Layout:
     """The layout that makes most sense of the text. ``is_known`` tells the names that mark a row as the header."""
 
     def layout(separator: str) -> Layout:
@@ -78,7 +78,7 @@ def find_layout(text: IO[str], is_known: Callable[[str], bool], decimal_given: b
         single = best.separator == "," and not best.header and all(map(_NUMBER_WITH_COMMAS.fullmatch, lines))
         named = whole.header is not None and is_known(whole.header.cells[0])
         ragged = whole.header is not None and len({len(row.cells) for row in best.rows}) > 1
-        return whole if single and lines and (named or ragged or decimal_given) else best
+        return whole if single and lines and (named or ragged or may_be_one_column) else best
     spaced = layout(" ")
     if spaced.width > 1 and spaced.value_columns and not (lines and all(map(_VALUE_WITH_SPACES.fullmatch, lines))):
         if spaced.header and len(spaced.header.cells) != spaced.width:
@@ -114,6 +114,11 @@ def _layout(rows: list[Row], separator: str, is_known: Callable[[str], bool]) ->
     wide = [i for i, row in enumerate(rows[:first]) if len(row.cells) > max(columns, default=width - 1)]
     known = {i: sum(map(is_known, rows[i].cells)) for i in wide if values(rows[i]) <= len(columns) // 2}
     wordy = [i for i in wide if is_wordy(rows[i])]
+    if not wide:
+        # A header may be narrower than its rows, which is then an error, or stand apart below a title with numbers.
+        odd = [i for i, row in enumerate(rows[:20]) if i == first - 1 or (i and row.line > rows[i - 1].line + 1)]
+        odd = [i for i in odd if len(rows[i].cells) >= min(width, 2) and is_wordy(rows[i])]
+        known = {i: sum(map(is_known, rows[i].cells)) for i in odd[:1]}
     if any(known.values()):
         at = max(known, key=lambda i: (known[i], is_wordy(rows[i]), i))
     elif wordy:

@@ -12,6 +12,7 @@ from lifoq.traces.text import quoted
 
 # Spaces of every width and apostrophes, with a code page's bytes for the no-break space and the curly apostrophe.
 _GAPS = " \xa0\u2009\u202f'’\udca0\udc92"
+_LARGEST = 1e30
 _OTHER = {".": ",", ",": "."}
 _GROUPED = {
     mark: rf"[1-9]\d{{0,2}}(?P<gap>[{other}{_GAPS}])\d{{3}}((?P=gap)\d{{3}})*" for mark, other in _OTHER.items()
@@ -45,8 +46,9 @@ def read_numbers(column: Column, cells: list[str], separator: str, options: Opti
             raise column.fault(bad, problem)
         plain = "\n".join(cells).translate(str.maketrans(mark, ".", _OTHER[mark] + _GAPS))
         values = np.array(plain.split("\n"), dtype=np.float64)
-    if not np.isfinite(values).all():
-        raise column.fault(int(np.argmin(np.isfinite(values))), "which is not a finite number; correct or delete it")
+    sound = np.abs(values) < _LARGEST
+    if not sound.all():
+        raise column.fault(int(np.argmin(sound)), f"not a number below {_LARGEST:g}; correct it or delete the row")
     return values
 
 

@@ -16,6 +16,7 @@ from lifoq.traces.options import Options
 from lifoq.traces.text import Source, open_text, quoted, readings
 from lifoq.traces.units import UNIT_WORDS, unit_in, words
 
+_SLURM_STEP = re.compile(r"\d[\d_]*\.(batch|extern)")
 _TOTAL = re.compile(r"(?i)\s*(grand |sub)?(totals?|sum|summe|gesamt|average|mean)\s*:?\s*")
 
 
@@ -110,7 +111,8 @@ def read_trace(
 def read(path: Source, options: Options) -> Trace:
     """`read_trace`, with messages in the caller's spelling."""
     with open_text(path) as text:
-        layout = find_layout(text, lambda name: is_known(name, options), options.decimal is not None)
+        one_column = options.decimal is not None and options.duration in (None, 1, "1") and not options.arrival
+        layout = find_layout(text, lambda name: is_known(name, options), one_column)
         names = Names(layout.header.cells if layout.header else [""] * layout.width, layout, options)
         duration = names.duration()
         arrival = names.arrival(duration)
@@ -127,6 +129,8 @@ def read(path: Source, options: Options) -> Trace:
     seconds, unit, how = read_durations(durations, layout.separator, names.is_from_jmeter(duration), options)
     notes = [f"Durations are from {durations.label}, {how}."]
     seconds = _without_total(seconds, body)
+    if step := next((row for row in layout.rows if any(map(_SLURM_STEP.fullmatch, row.cells))), None):
+        warn(f"Line {step.line} is a step of a Slurm job, so its work counts twice. List whole jobs with sacct -X.")
 
     times = arrivals = None
     if arrival:

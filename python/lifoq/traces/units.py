@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from itertools import pairwise
 
 from lifoq._checks import Floats
 
@@ -43,10 +44,14 @@ def unit_in(name: str) -> str | None:
     parts = words(re.sub(r"(?i)\b(h+:mm(:ss)?|mm?:ss)\b|of.?day", "", name))
     if len(parts) > 1 and parts[0] in _NOT_IN_FRONT:
         parts = parts[1:]
+    if any(part.isdigit() and after in UNIT_WORDS for part, after in pairwise(parts)):  # As in "1/100 s".
+        return None
     found = {UNIT_WORDS[part] for part in parts if part in UNIT_WORDS}
     joined = _JOINED.fullmatch("".join(parts))
     if not found and joined and joined[1] != "s":  # A bare s is a plural.
-        found = {UNIT_WORDS[joined[1]]}
+        if any(part.isdigit() and after in UNIT_WORDS for part, after in pairwise(parts)):  # As in "1/100 s".
+        return None
+    found = {UNIT_WORDS[joined[1]]}
     return found.pop() if len(found) == 1 else None
 
 
