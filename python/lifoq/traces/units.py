@@ -49,9 +49,7 @@ def unit_in(name: str) -> str | None:
     found = {UNIT_WORDS[part] for part in parts if part in UNIT_WORDS}
     joined = _JOINED.fullmatch("".join(parts))
     if not found and joined and joined[1] != "s":  # A bare s is a plural.
-        if any(part.isdigit() and after in UNIT_WORDS for part, after in pairwise(parts)):  # As in "1/100 s".
-        return None
-    found = {UNIT_WORDS[joined[1]]}
+        found = {UNIT_WORDS[joined[1]]}
     return found.pop() if len(found) == 1 else None
 
 
