@@ -13,7 +13,7 @@ from lifoq.traces.text import readings
 from lifoq.traces.units import UNIT_WORDS, UNITS, to_seconds
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*(\D+)")
-_UNCLEAR_UNIT = re.compile(r"(?i)[(\[]|[\W_](m|\d+[mun]?s|ticks|cycles|weeks|months|years)$")
+_UNCLEAR_UNIT = re.compile(r"(?i)[)\]]$|[\W_](m|\d+[mun]?s|ticks|cycles|weeks|months|years)$")
 
 
 def read_durations(column: Column, separator: str, from_jmeter: bool, options: Options) -> tuple[Floats, str, str]:
