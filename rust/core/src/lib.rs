@@ -2,6 +2,9 @@
 
 mod error;
 pub mod random;
+mod rule;
+pub mod simulation;
 pub mod vector;
 
 pub use error::{Error, Result};
+pub use rule::Rule;

@@ -35,20 +35,19 @@ pub fn ln(values: &mut [f64]) {
     );
 }
 
-/// Horner's rule in x² on the even and the odd terms, which halves the chain of dependent steps.
+/// Estrin's scheme: terms are joined in pairs, then pairs of pairs, so few steps wait on each other.
 #[inline(always)]
 fn polynomial<const N: usize>(x: f64, coefficients: &[f64; N]) -> f64 {
-    let square = x * x;
-    let mut sums = [0.0; 2];
-    for power in (0..N).rev() {
-        let sum = &mut sums[power % 2];
-        *sum = if power + 2 < N {
-            *sum * square + coefficients[power]
-        } else {
-            coefficients[power]
-        };
+    let (mut terms, mut power) = (*coefficients, x);
+    for level in 0..N.next_power_of_two().ilog2() {
+        for low in 0..N {
+            if low % (2 << level) == 0 && low + (1 << level) < N {
+                terms[low] += power * terms[low + (1 << level)];
+            }
+        }
+        power *= power;
     }
-    sums[0] + x * sums[1]
+    terms[0]
 }
 
 /// The Taylor coefficients `sign^k / (first + step k)!`.
@@ -110,8 +109,47 @@ fn ln_one(x: f64) -> f64 {
 /// The logarithm of a positive, finite, normal number.
 #[inline(always)]
 pub(crate) fn ln_regular(x: f64) -> f64 {
-    /// The minimax fit to (atanh(s) / s - 1) 2 / s² in s², from Sun's fdlibm.
-    const SERIES: [f64; 7] = [
+    let (k, s) = ln_reduce(x);
+    ln_finish(k, s)
+}
+
+/// Replaces positive, finite, normal numbers by `factor` times their logarithms. Two short passes
+/// keep the CPU fuller than one whose every step waits for the last.
+pub(crate) fn scaled_ln(factor: f64, values: &mut [f64]) {
+    widened(
+        #[inline(always)]
+        || {
+            let mut exponents = [0.0; 128];
+            for block in values.chunks_mut(exponents.len()) {
+                block
+                    .iter_mut()
+                    .zip(&mut exponents)
+                    .for_each(|(x, k)| (*k, *x) = ln_reduce(*x));
+                block
+                    .iter_mut()
+                    .zip(&exponents)
+                    .for_each(|(s, &k)| *s = factor * ln_finish(k, *s));
+            }
+        },
+    );
+}
+
+/// k and s such that x = 2^k m, with m between √½ and √2, and ln m = 2 atanh(s).
+#[inline(always)]
+fn ln_reduce(x: f64) -> (f64, f64) {
+    let bits = x
+        .to_bits()
+        .wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let k = f64::from_bits(bits >> 52 | TWO_52.to_bits()) - (TWO_52 + 1023.0);
+    let m = f64::from_bits((bits & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits());
+    (k, (m - 1.0) / (m + 1.0))
+}
+
+#[inline(always)]
+fn ln_finish(k: f64, s: f64) -> f64 {
+    /// The minimax fit to 2 atanh(s) / s in s², from Sun's fdlibm.
+    const SERIES: [f64; 8] = [
+        2.0,
         0.666_666_666_666_673_5,
         0.399_999_999_994_094_2,
         0.285_714_287_436_623_9,
@@ -120,15 +158,7 @@ pub(crate) fn ln_regular(x: f64) -> f64 {
         0.153_138_376_992_093_73,
         0.147_981_986_051_165_86,
     ];
-    // x = 2^k m, with m between √½ and √2, and ln m = 2 atanh(s).
-    let bits = x
-        .to_bits()
-        .wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
-    let k = f64::from_bits(bits >> 52 | TWO_52.to_bits()) - (TWO_52 + 1023.0);
-    let m = f64::from_bits((bits & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits());
-    let s = (m - 1.0) / (m + 1.0);
-    let square = s * s;
-    k * std::f64::consts::LN_2 + s * (2.0 + square * polynomial(square, &SERIES))
+    k * std::f64::consts::LN_2 + s * polynomial(s * s, &SERIES)
 }
 
 /// The sine and cosine of 2π `turns`, for `turns` from 0 to 1.

@@ -1,6 +1,8 @@
 //! Interleaved xoshiro256+ generators, laid out so that one vector instruction steps several.
 
 const LANES: usize = 8;
+/// Words made at a time. With fewer, the compiler unrolls the loop over lanes instead of widening it.
+const ROUND: usize = 8 * LANES;
 
 #[derive(Debug, Clone)]
 pub(super) struct Generator {
@@ -26,39 +28,48 @@ impl Generator {
         }
     }
 
-    /// Fills `out` with `convert` of fresh words. The unused words of the last step are dropped.
+    /// Fills `out` with `convert` of fresh words. The unused words of the last round are dropped.
     #[inline(always)]
-    pub fn fill<T: Copy>(&mut self, out: &mut [T], convert: impl Fn(u64) -> T) {
+    pub fn fill<T: Copy + Default>(&mut self, out: &mut [T], convert: impl Fn(u64) -> T) {
+        let (whole, rest) = out.as_chunks_mut::<ROUND>();
+        let mut last = [[T::default(); ROUND]];
         let mut state = self.state;
-        let (whole, rest) = out.as_chunks_mut::<LANES>();
-        for chunk in whole {
-            for (value, word) in chunk.iter_mut().zip(step(&mut state)) {
-                *value = convert(word);
+        for rounds in [whole, &mut last[..usize::from(!rest.is_empty())]] {
+            for round in rounds {
+                for lane in 0..LANES {
+                    let mut words = [
+                        state[0][lane],
+                        state[1][lane],
+                        state[2][lane],
+                        state[3][lane],
+                    ];
+                    for step in 0..ROUND / LANES {
+                        round[step * LANES + lane] = convert(next(&mut words));
+                    }
+                    [
+                        state[0][lane],
+                        state[1][lane],
+                        state[2][lane],
+                        state[3][lane],
+                    ] = words;
+                }
             }
         }
         self.state = state;
-        if !rest.is_empty() {
-            for (value, word) in rest.iter_mut().zip(step(&mut self.state)) {
-                *value = convert(word);
-            }
-        }
+        rest.copy_from_slice(&last[0][..rest.len()]);
     }
 }
 
 #[inline(always)]
-fn step([a, b, c, d]: &mut [[u64; LANES]; 4]) -> [u64; LANES] {
-    let mut words = [0; LANES];
-    for lane in 0..LANES {
-        words[lane] = a[lane].wrapping_add(d[lane]);
-        let shifted = b[lane] << 17;
-        c[lane] ^= a[lane];
-        d[lane] ^= b[lane];
-        b[lane] ^= c[lane];
-        a[lane] ^= d[lane];
-        c[lane] ^= shifted;
-        d[lane] = d[lane].rotate_left(45);
-    }
-    words
+fn next([a, b, c, d]: &mut [u64; 4]) -> u64 {
+    let (word, shifted) = (a.wrapping_add(*d), *b << 17);
+    *c ^= *a;
+    *d ^= *b;
+    *b ^= *c;
+    *a ^= *d;
+    *c ^= shifted;
+    *d = d.rotate_left(45);
+    word
 }
 
 #[cfg(test)]

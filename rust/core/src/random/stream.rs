@@ -1,7 +1,7 @@
 //! One reproducible stream, and the standard variates drawn from it.
 
 use super::generator::Generator;
-use crate::vector::{self, ln_regular, sin_cos_turns, widened};
+use crate::vector::{self, ln_regular, scaled_ln, sin_cos_turns, widened};
 
 /// Scratch blocks of this length stay in the first-level cache.
 const BLOCK: usize = 256;
@@ -32,8 +32,13 @@ impl Stream {
 
     /// Exponential variates of mean 1, all above 0.
     pub fn exponential(&mut self, out: &mut [f64]) {
+        self.gaps(1.0, out);
+    }
+
+    /// Exponential variates of the given mean.
+    pub fn gaps(&mut self, mean: f64, out: &mut [f64]) {
         self.uniform(out);
-        negative_ln(out);
+        scaled_ln(-mean, out);
     }
 
     /// Standard normal variates, by the method of Box and Muller.
@@ -81,7 +86,7 @@ impl Stream {
                     .zip(&factors)
                     .for_each(|(product, factor)| *product *= factor);
             }
-            negative_ln(block);
+            scaled_ln(-1.0, block);
         }
     }
 
@@ -131,13 +136,6 @@ impl Stream {
             out = &mut out[kept..];
         }
     }
-}
-
-fn negative_ln(values: &mut [f64]) {
-    widened(
-        #[inline(always)]
-        || values.iter_mut().for_each(|x| *x = -ln_regular(*x)),
-    );
 }
 
 #[cfg(test)]

@@ -1,0 +1,227 @@
+//! Queues that lose no work and differ only in the order of service: M/G/1 and relative priority.
+
+mod line;
+mod preemptive;
+
+use super::supply::Supply;
+use super::tally::{Measure, Recorder};
+use super::{Model, Queue, Streams};
+use crate::random::{Choice, Sample};
+use crate::{Error, Result};
+use line::{Classes, InTurn, OneLine};
+use preemptive::{LongestFirst, NewestFirst, Sharing};
+use std::sync::Arc;
+
+/// The most arrivals in a block.
+const ARRIVALS: u64 = 512;
+
+/// How the next customer is taken from a line.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Order {
+    Fifo,
+    Random,
+    /// From the front, which an arrival joins with this probability; 1 is LIFO.
+    Front(f64),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Discipline {
+    /// One line, without preemption.
+    Line(Order),
+    /// A line for each class, chosen in proportion to its weight times its length.
+    RelativePriority(Vec<f64>, Order),
+    ProcessorSharing,
+    PreemptiveLifo,
+    LongestRemainingFirst,
+}
+
+/// Poisson arrivals of one or more classes at one server.
+pub struct Conserving {
+    arrival_rate: f64,
+    class_choice: Choice,
+    services: Vec<Arc<dyn Sample>>,
+    discipline: Discipline,
+}
+
+impl Conserving {
+    pub fn new(
+        arrival_rates: &[f64],
+        services: Vec<Arc<dyn Sample>>,
+        discipline: Discipline,
+    ) -> Result<Self> {
+        let classes = if let Discipline::RelativePriority(weights, _) = &discipline {
+            weights.len()
+        } else {
+            1
+        };
+        let matched = classes > 0 && arrival_rates.len() == classes && services.len() == classes;
+        Error::unless(
+            matched,
+            "each class needs one arrival rate and one service law",
+        )?;
+        Ok(Self {
+            arrival_rate: arrival_rates.iter().sum(),
+            class_choice: Choice::new(arrival_rates),
+            services,
+            discipline,
+        })
+    }
+
+    fn feed<'a>(&'a self, server: impl Server + 'a, mut streams: Streams) -> Box<dyn Queue + 'a> {
+        Box::new(Arrivals {
+            server,
+            gaps: Supply::gaps(self.arrival_rate, streams.take()),
+            classes: Supply::choices(&self.class_choice, streams.take()),
+            services: self
+                .services
+                .iter()
+                .map(|law| Supply::of(&**law, streams.take()))
+                .collect(),
+            waits: vec![Vec::new(); self.services.len()],
+            now: 0.0,
+        })
+    }
+}
+
+impl Model for Conserving {
+    fn start(&self, mut streams: Streams) -> Box<dyn Queue + '_> {
+        let luck = Supply::uniform(streams.take());
+        match &self.discipline {
+            Discipline::Line(order) => self.feed(InTurn::new(OneLine::new(*order), luck), streams),
+            Discipline::RelativePriority(weights, order) => {
+                self.feed(InTurn::new(Classes::new(weights, *order), luck), streams)
+            }
+            Discipline::ProcessorSharing => self.feed(Sharing::default(), streams),
+            Discipline::PreemptiveLifo => self.feed(NewestFirst::default(), streams),
+            Discipline::LongestRemainingFirst => self.feed(LongestFirst::default(), streams),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Customer {
+    class: usize,
+    /// Since the busy period began.
+    arrival: f64,
+    service: f64,
+}
+
+/// A discipline at work. Its clock starts at 0 with each busy period.
+trait Server {
+    /// Takes in an arrival. Whoever finds the server idle arrives at time 0.
+    fn admit(&mut self, customer: Customer);
+
+    /// Serves from `now` to `until`, and gives `waited` the class and waiting time of each customer,
+    /// no later than its departure.
+    fn serve(&mut self, now: f64, until: f64, waited: impl FnMut(usize, f64));
+
+    fn present(&self) -> usize;
+}
+
+struct Arrivals<'a, S> {
+    server: S,
+    gaps: Supply<'a>,
+    classes: Supply<'a, u32>,
+    services: Vec<Supply<'a>>,
+    /// For each class, the waits that are not yet tallied.
+    waits: Vec<Vec<f64>>,
+    /// The time of the next arrival.
+    now: f64,
+}
+
+impl<S: Server> Queue for Arrivals<'_, S> {
+    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) {
+        let (mut arrived, mut busy_periods) = (0, 0);
+        while arrived < ARRIVALS {
+            if self.server.present() == 0 {
+                if arrived >= wanted {
+                    break;
+                }
+                self.now = 0.0;
+                busy_periods += 1;
+            }
+            let class = if self.services.len() > 1 {
+                self.classes.next() as usize
+            } else {
+                0
+            };
+            self.server.admit(Customer {
+                class,
+                arrival: self.now,
+                service: self.services[class].next(),
+            });
+            arrived += 1;
+            let until = self.now + self.gaps.next();
+            self.server
+                .serve(self.now, until, |class, wait| self.waits[class].push(wait));
+            self.now = until;
+        }
+        for (class, waits) in self.waits.iter_mut().enumerate() {
+            let (all, mut positive) = (waits.len(), 0);
+            for index in 0..all {
+                waits[positive] = waits[index];
+                positive += usize::from(waits[index] > 0.0);
+            }
+            recorder.times(Measure::WaitingTime(class), &waits[..positive]);
+            recorder.zeros(Measure::WaitingTime(class), all - positive);
+            waits.clear();
+        }
+        let counts = recorder.counts();
+        counts.customers += arrived;
+        counts.arrivals += arrived;
+        counts.busy_periods += busy_periods;
+    }
+
+    fn present(&self) -> usize {
+        self.server.present()
+    }
+
+    fn close(&mut self) {
+        self.gaps = Supply::endless();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{Exponential, mean, run, simulator};
+    use super::*;
+
+    /// The waits of customers given as (arrival, service), in one busy period, from least to greatest.
+    pub(super) fn waits(mut server: impl Server, customers: &[(f64, f64)]) -> Vec<f64> {
+        let mut waits = Vec::new();
+        for (index, &(arrival, service)) in customers.iter().enumerate() {
+            server.admit(Customer {
+                class: 0,
+                arrival,
+                service,
+            });
+            let until = customers
+                .get(index + 1)
+                .map_or(f64::INFINITY, |next| next.0);
+            server.serve(arrival, until, |_, wait| waits.push(wait));
+        }
+        assert_eq!(server.present(), 0);
+        waits.sort_by(f64::total_cmp);
+        waits
+    }
+
+    #[test]
+    fn disciplines_blind_to_exponential_service_share_one_mean_wait() {
+        use Discipline::*;
+        for discipline in [
+            Line(Order::Fifo),
+            Line(Order::Random),
+            Line(Order::Front(0.4)),
+            ProcessorSharing,
+            PreemptiveLifo,
+        ] {
+            let model = Conserving::new(&[0.5], vec![Arc::new(Exponential)], discipline).unwrap();
+            let found = mean(&run(
+                &simulator(model, &[Measure::WaitingTime(0)]),
+                1_000_000,
+                1,
+            ));
+            assert!((found - 1.0).abs() < 0.02, "{found}");
+        }
+    }
+}

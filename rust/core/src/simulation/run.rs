@@ -1,0 +1,200 @@
+//! How a run is cut into pieces and put together.
+//!
+//! A run is defined one piece at a time: each asks for a fixed share of the customers, or for all
+//! that are still missing if that is fewer. Pieces are simulated ahead on the guess that they will
+//! get a full share, and dropped if the guess was wrong. So the result does not depend on who does
+//! the work, and only the last busy period takes the run past its target. No piece is kept or
+//! dropped for what it saw itself, which would bias the estimates.
+
+use super::schedule::{Poll, in_order};
+use super::tally::Group;
+use super::{Outcome, Piece, Simulator};
+use crate::Result;
+use serde::{Deserialize, Serialize};
+
+/// The number of independent groups behind each confidence interval.
+const GROUPS: u64 = 32;
+/// A piece has at least this many customers, unless it is the only one or the last.
+const LEAST_SHARE: u64 = 1 << 15;
+/// With more pieces than groups, a piece has at least this many.
+const AMPLE_SHARE: u64 = 1 << 17;
+const MOST_PIECES: u64 = 1024;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Run {
+    seed: u64,
+    target: u64,
+    share: u64,
+    groups_per_piece: u64,
+    pieces_taken: u32,
+    groups_taken: u64,
+    groups: Vec<Group>,
+    customers: u64,
+    truncated: bool,
+}
+
+impl Run {
+    pub fn new(seed: u64) -> Self {
+        Self {
+            seed,
+            ..Self::default()
+        }
+    }
+
+    pub fn customers(&self) -> u64 {
+        self.customers
+    }
+
+    pub fn truncated(&self) -> bool {
+        self.truncated
+    }
+
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
+    }
+
+    /// Sets the number of customers to reach, and shares those missing evenly between the groups.
+    pub fn aim(&mut self, target: u64) {
+        self.target = target;
+        let missing = self.missing();
+        let pieces = if missing < GROUPS * AMPLE_SHARE {
+            (1 << (missing / LEAST_SHARE).max(1).ilog2()).min(GROUPS)
+        } else {
+            (missing / (GROUPS * AMPLE_SHARE) * GROUPS).min(MOST_PIECES)
+        };
+        self.share = missing.div_ceil(pieces);
+        self.groups_per_piece = GROUPS.div_ceil(pieces);
+    }
+
+    fn missing(&self) -> u64 {
+        self.target.saturating_sub(self.customers)
+    }
+
+    /// The pieces that are likely to come next; the first is certain. None once the target is reached.
+    pub fn upcoming(&self) -> impl Iterator<Item = Piece> + use<> {
+        let count = match self.missing() {
+            0 => 0,
+            missing => ((missing - 1) / self.share).max(1) as u32,
+        };
+        let (seed, customers, groups) = (
+            self.seed,
+            self.share.min(self.missing()),
+            self.groups_per_piece,
+        );
+        (self.pieces_taken..self.pieces_taken + count).map(move |index| Piece {
+            seed,
+            index,
+            customers,
+            groups,
+        })
+    }
+
+    /// Takes in the outcome if its piece is the next one, and says whether it was.
+    pub fn absorb(&mut self, outcome: Outcome) -> bool {
+        if self.upcoming().next() != Some(outcome.piece) {
+            return false;
+        }
+        self.pieces_taken += 1;
+        self.truncated |= outcome.truncated;
+        for group in outcome.groups {
+            self.customers += group.counts.customers;
+            match self.groups.get_mut((self.groups_taken % GROUPS) as usize) {
+                Some(earlier) => earlier.merge(&group),
+                None => self.groups.push(group),
+            }
+            self.groups_taken += 1;
+        }
+        true
+    }
+}
+
+/// Brings every run to its target. `poll` hears the number of customers simulated by this call.
+pub fn complete(runs: &mut [(&Simulator, &mut Run)], threads: usize, poll: Poll) -> Result<()> {
+    let customers =
+        |runs: &[(&Simulator, &mut Run)]| runs.iter().map(|(_, run)| run.customers).sum::<u64>();
+    let at_first = customers(runs);
+    loop {
+        let (mut owners, mut jobs) = (Vec::new(), Vec::new());
+        for (owner, (simulator, run)) in runs.iter().enumerate() {
+            jobs.extend(run.upcoming().map(|piece| (*simulator, piece)));
+            owners.resize(jobs.len(), owner);
+        }
+        if jobs.is_empty() {
+            return Ok(());
+        }
+        let earlier = customers(runs) - at_first;
+        in_order(
+            &jobs,
+            threads,
+            &mut |done| poll(earlier + done),
+            |job, outcome| {
+                // After a wrong guess, the rest of that run's pieces are wrong too.
+                if runs[owners[job]].1.absorb(outcome) {
+                    job + 1
+                } else {
+                    owners.partition_point(|&owner| owner <= owners[job])
+                }
+            },
+        )?;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::lifo::Lifo;
+    use super::super::tally::Measure;
+    use super::super::testing::{Exponential, run, simulator};
+    use super::*;
+    use crate::{Error, Rule};
+    use std::sync::Arc;
+
+    fn queue(arrival_rate: f64, capacity: Option<usize>) -> Simulator {
+        let model = Lifo::new(
+            arrival_rate,
+            Arc::new(Exponential),
+            Rule::Resume,
+            &[(1, 1.0)],
+            capacity,
+        );
+        simulator(model.unwrap(), &[Measure::SojournTime])
+    }
+
+    #[test]
+    fn threads_do_not_change_a_run_even_when_guesses_fail() {
+        for load in [0.5, 0.995] {
+            let [one, five] =
+                [1, 5].map(|threads| format!("{:?}", run(&queue(load, None), 1_100_000, threads)));
+            assert!(one == five);
+        }
+    }
+
+    #[test]
+    fn only_one_busy_period_passes_the_target() {
+        for target in [1, 31, 1000, 70_000, 9_000_001] {
+            assert!((target..target + 50).contains(&run(&queue(0.5, None), target, 2).customers()));
+        }
+    }
+
+    #[test]
+    fn an_endless_busy_period_is_cut_and_drained() {
+        let run = run(&queue(3.0, Some(100)), 100_000, 2);
+        let served: f64 = run
+            .groups()
+            .iter()
+            .map(|group| group.tallies[0].moments.count)
+            .sum();
+        let lost: u64 = run.groups().iter().map(|group| group.counts.lost).sum();
+        assert!(run.truncated());
+        assert_eq!(served as u64 + lost, run.customers());
+    }
+
+    #[test]
+    fn the_caller_can_stop_a_run() {
+        let mut run = Run::new(1);
+        run.aim(1 << 50);
+        assert_eq!(
+            complete(&mut [(&queue(0.5, None), &mut run)], 3, &mut |_| false),
+            Err(Error::Interrupted)
+        );
+    }
+}
