@@ -113,30 +113,9 @@ pub(crate) fn ln_regular(x: f64) -> f64 {
     ln_finish(k, s)
 }
 
-/// Replaces positive, finite, normal numbers by `factor` times their logarithms. Two short passes
-/// keep the CPU fuller than one whose every step waits for the last.
-pub(crate) fn scaled_ln(factor: f64, values: &mut [f64]) {
-    widened(
-        #[inline(always)]
-        || {
-            let mut exponents = [0.0; 128];
-            for block in values.chunks_mut(exponents.len()) {
-                block
-                    .iter_mut()
-                    .zip(&mut exponents)
-                    .for_each(|(x, k)| (*k, *x) = ln_reduce(*x));
-                block
-                    .iter_mut()
-                    .zip(&exponents)
-                    .for_each(|(s, &k)| *s = factor * ln_finish(k, *s));
-            }
-        },
-    );
-}
-
 /// k and s such that x = 2^k m, with m between √½ and √2, and ln m = 2 atanh(s).
 #[inline(always)]
-fn ln_reduce(x: f64) -> (f64, f64) {
+pub(crate) fn ln_reduce(x: f64) -> (f64, f64) {
     let bits = x
         .to_bits()
         .wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
@@ -145,8 +124,9 @@ fn ln_reduce(x: f64) -> (f64, f64) {
     (k, (m - 1.0) / (m + 1.0))
 }
 
+/// The logarithm, from what `ln_reduce` gives.
 #[inline(always)]
-fn ln_finish(k: f64, s: f64) -> f64 {
+pub(crate) fn ln_finish(k: f64, s: f64) -> f64 {
     /// The minimax fit to 2 atanh(s) / s in s², from Sun's fdlibm.
     const SERIES: [f64; 8] = [
         2.0,

@@ -1,10 +1,10 @@
 //! One reproducible stream, and the standard variates drawn from it.
 
 use super::generator::Generator;
-use crate::vector::{self, ln_regular, scaled_ln, sin_cos_turns, widened};
+use crate::vector::{self, ln_finish, ln_reduce, ln_regular, sin_cos_turns, widened};
 
-/// Scratch blocks of this length stay in the first-level cache.
-const BLOCK: usize = 256;
+/// Blocks of this length stay in the first-level cache, and their halves and thirds waste no random words.
+const BLOCK: usize = 384;
 
 /// A source of variates. What it gives depends only on its seed, its index and the calls made.
 #[derive(Debug, Clone)]
@@ -30,15 +30,50 @@ impl Stream {
         );
     }
 
-    /// Exponential variates of mean 1, all above 0.
+    /// Exponential variates of mean 1.
     pub fn exponential(&mut self, out: &mut [f64]) {
         self.gaps(1.0, out);
     }
 
     /// Exponential variates of the given mean.
+    ///
+    /// The logarithm is the costly step, so three share one: their sum is -ln(UVW), and two more
+    /// uniform variates cut it into three parts, which are independent and exponential.
     pub fn gaps(&mut self, mean: f64, out: &mut [f64]) {
-        self.uniform(out);
-        scaled_ln(-mean, out);
+        for block in out.chunks_mut(2 * BLOCK) {
+            let (thirds, rest) = block.split_at_mut(block.len() / 3 * 3);
+            self.uniform(thirds);
+            let (cuts, sums) = thirds.split_at_mut(thirds.len() / 3 * 2);
+            let (first, second) = cuts.split_at_mut(sums.len());
+            // Two short passes keep the CPU fuller than one whose every step waits for the last.
+            widened(
+                #[inline(always)]
+                || {
+                    for ((u, v), w) in first.iter_mut().zip(second.iter()).zip(sums.iter_mut()) {
+                        (*u, *w) = ln_reduce(*u * *v * *w);
+                    }
+                    for (&k, s) in first.iter().zip(sums.iter_mut()) {
+                        *s = -mean * ln_finish(k, *s);
+                    }
+                },
+            );
+            self.uniform(cuts);
+            let (first, second) = cuts.split_at_mut(sums.len());
+            widened(
+                #[inline(always)]
+                || {
+                    for ((u, v), sum) in first.iter_mut().zip(second).zip(sums) {
+                        let (low, high) =
+                            (if *u < *v { *u } else { *v }, if *u > *v { *u } else { *v });
+                        (*u, *v, *sum) = (*sum * low, *sum * (high - low), *sum * (1.0 - high));
+                    }
+                },
+            );
+            if !rest.is_empty() {
+                self.uniform(rest);
+                rest.iter_mut().for_each(|u| *u = -mean * ln_regular(*u));
+            }
+        }
     }
 
     /// Standard normal variates, by the method of Box and Muller.
@@ -86,7 +121,14 @@ impl Stream {
                     .zip(&factors)
                     .for_each(|(product, factor)| *product *= factor);
             }
-            scaled_ln(-1.0, block);
+            widened(
+                #[inline(always)]
+                || {
+                    block
+                        .iter_mut()
+                        .for_each(|product| *product = -ln_regular(*product))
+                },
+            );
         }
     }
 
@@ -178,6 +220,19 @@ mod tests {
         assert_fits(Stream::normal, |x| {
             0.5 * libm::erfc(-x / std::f64::consts::SQRT_2)
         });
+    }
+
+    #[test]
+    fn exponentials_that_share_a_logarithm_are_independent() {
+        // The greatest of three independent variates has the cube of their distribution function.
+        let greatest = |stream: &mut Stream, out: &mut [f64]| {
+            let mut three = [0.0; 3];
+            for value in out {
+                stream.exponential(&mut three);
+                *value = three.into_iter().fold(0.0, f64::max);
+            }
+        };
+        assert_fits(greatest, |x| (-libm::expm1(-x)).powi(3));
     }
 
     #[test]

@@ -5,7 +5,7 @@ use crate::Rule;
 use std::hint::select_unpredictable;
 
 /// The most events in a block.
-pub(super) const EVENTS: usize = 512;
+pub(super) const EVENTS: usize = 256;
 
 /// Room for a block of values. Code without branches writes every candidate, and advances the
 /// index only past those that it keeps.
@@ -118,22 +118,30 @@ impl Reader {
         recorder.zeros(Measure::WastedService, log.departed - wasteful);
     }
 
-    /// A busy period is the sojourn of the customer at the bottom of the stack.
+    /// A busy period is the sojourn of the customer at the bottom of the stack. Those of a lone
+    /// customer are counted in bulk.
     fn busy_periods(&mut self, log: &Log, recorder: &mut Recorder) {
         let [customers, maxima] = &mut self.numbers;
-        let (mut ended, mut departures, mut longest) = (0, self.departures, self.longest_queue);
+        let (mut ended, mut shared, mut departures, mut longest) =
+            (0, 0, self.departures, self.longest_queue);
         for (&depth, &sojourn) in log.depth.0[..log.departed].iter().zip(&log.sojourn.0) {
             (departures, longest) = (departures.wrapping_add(1), longest.max(depth));
             self.times.set(ended, sojourn);
-            customers.set(ended, departures);
-            maxima.set(ended, longest);
+            customers.set(shared, departures);
+            maxima.set(shared, longest);
             ended += usize::from(depth == 1);
+            shared += usize::from((depth == 1) & (longest > 1));
             departures = select_unpredictable(depth == 1, 0, departures);
             longest = select_unpredictable(depth == 1, 0, longest);
         }
         (self.departures, self.longest_queue) = (departures, longest);
         recorder.times(Measure::BusyPeriod, &self.times.0[..ended]);
-        recorder.numbers(Measure::BusyPeriodCustomers, &customers.0[..ended]);
-        recorder.numbers(Measure::MaxQueueLength, &maxima.0[..ended]);
+        for (measure, values) in [
+            (Measure::BusyPeriodCustomers, customers),
+            (Measure::MaxQueueLength, maxima),
+        ] {
+            recorder.numbers(measure, &values.0[..shared]);
+            recorder.repeated(measure, 1, ended - shared);
+        }
     }
 }

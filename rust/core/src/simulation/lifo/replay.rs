@@ -52,6 +52,8 @@ struct Server<'a, F> {
     start: f64,
     /// When the busy period began, on the caller's clock.
     busy_since: f64,
+    /// The relative error of a given time: none if all are whole numbers.
+    rounding: f64,
     records: Records,
     observe: F,
 }
@@ -60,7 +62,7 @@ impl<F: FnMut(Stay)> Server<'_, F> {
     /// How far apart two times near `now` may be through rounding alone, and so be one instant.
     /// Without it, a service of 0.2 from time 0.1 would be preempted at 0.3.
     fn slack(&self, now: f64) -> f64 {
-        f64::EPSILON * (now.abs() + 4.0 * (now - self.busy_since))
+        (self.rounding * (now.abs() + 4.0 * (now - self.busy_since))).max(0.0)
     }
 
     /// Lets all depart who finish by `now`.
@@ -135,6 +137,11 @@ impl Customers<'_> {
             wasted_service: vec![0.0; count],
             longest_queue: 0,
         };
+        let whole = self
+            .arrival_times
+            .iter()
+            .chain(self.service_times)
+            .all(|&time| time as i64 as f64 == time);
         let (arrival_times, stack) = (self.arrival_times, Vec::new());
         let mut server = Server {
             arrival_times,
@@ -142,6 +149,7 @@ impl Customers<'_> {
             origin: 0.0,
             start: 0.0,
             busy_since: 0.0,
+            rounding: if whole { 0.0 } else { f64::EPSILON },
             records,
             observe,
         };
