@@ -1,0 +1,1 @@
+"""Benchmarks of lifoq against other ways to get the same numbers."""

@@ -1,0 +1,1 @@
+"""The same numbers without lifoq, as a capable user would get them."""
