@@ -18,7 +18,11 @@ TABLES = {
 
 
 def duration(seconds):
-    scale, unit = next(pair for pair in [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")] if seconds >= pair[0] / 2 or pair[1] == "ns")
+    scale, unit = next(
+        pair
+        for pair in [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")]
+        if seconds >= pair[0] / 2 or pair[1] == "ns"
+    )
     return f"{seconds / scale:.3g} {unit}"
 
 
@@ -75,7 +79,9 @@ def growth(take_turns):
 @pytest.fixture
 def figure():
     """Add a row for any other measurement: a number of seconds, or text."""
-    return lambda what, measured: TABLES["figures"].append((what, measured if isinstance(measured, str) else duration(measured)))
+    return lambda what, measured: TABLES["figures"].append(
+        (what, measured if isinstance(measured, str) else duration(measured))
+    )
 
 
 def cpu():

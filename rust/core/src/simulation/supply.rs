@@ -64,9 +64,11 @@ impl<'a, T: Copy + Default> Supply<'a, T> {
 
     #[inline]
     pub fn next(&mut self) -> T {
-        let value = self.peek(1)[0];
-        self.skip(1);
-        value
+        if self.unused.is_empty() {
+            self.refill(1);
+        }
+        self.unused.start += 1;
+        self.values[self.unused.start - 1]
     }
 
     #[cold]

@@ -48,51 +48,65 @@ impl Line for OneLine {
     }
 }
 
-pub(super) struct Classes<'a> {
-    weights: &'a [f64],
-    lines: Vec<OneLine>,
+pub(super) struct Classes {
+    classes: Vec<Class>,
 }
 
-impl<'a> Classes<'a> {
-    pub fn new(weights: &'a [f64], order: Order) -> Self {
+struct Class {
+    line: OneLine,
+    weight: f64,
+    /// The length of the line, ready to be multiplied.
+    length: f64,
+}
+
+impl Classes {
+    pub fn new(weights: &[f64], order: Order) -> Self {
         Self {
-            weights,
-            lines: weights.iter().map(|_| OneLine::new(order)).collect(),
+            classes: weights
+                .iter()
+                .map(|&weight| Class {
+                    line: OneLine::new(order),
+                    weight,
+                    length: 0.0,
+                })
+                .collect(),
         }
-    }
-
-    /// A class, with probability proportional to its weight times its line; `None` if all those are 0.
-    #[inline]
-    fn draw(&self, uniform: f64, weight: impl Fn(f64) -> f64) -> Option<usize> {
-        let claims = self
-            .lines
-            .iter()
-            .zip(self.weights)
-            .map(|(line, &w)| weight(w) * line.waiting.len() as i64 as f64);
-        let total: f64 = claims.clone().sum();
-        let (mut sum, mut class) = (0.0, 0);
-        for claim in claims {
-            sum += claim;
-            class += usize::from(sum <= uniform * total);
-        }
-        (class < self.lines.len()).then_some(class)
     }
 }
 
-impl Line for Classes<'_> {
+/// An index, with probability proportional to its claim; `None` if all claims are 0.
+#[inline(always)]
+fn draw(classes: &[Class], uniform: f64, claim: impl Fn(&Class) -> f64) -> Option<usize> {
+    let threshold = uniform * classes.iter().map(&claim).sum::<f64>();
+    let (mut sum, mut index) = (0.0, 0);
+    for class in classes {
+        sum += claim(class);
+        index += usize::from(sum <= threshold);
+    }
+    (index < classes.len()).then_some(index)
+}
+
+impl Line for Classes {
     #[inline]
     fn join(&mut self, customer: Customer, luck: &mut Supply) {
-        self.lines[customer.class].join(customer, luck);
+        let class = &mut self.classes[customer.class];
+        class.line.join(customer, luck);
+        class.length += 1.0;
     }
 
     #[inline]
     fn call(&mut self, luck: &mut Supply) -> Option<Customer> {
-        let uniform = luck.next();
+        let (uniform, weighted) = (luck.next(), |class: &Class| class.weight * class.length);
+        // With their number known, the loops over two classes are unrolled.
+        let index = match &self.classes[..] {
+            two @ [_, _] => draw(two, uniform, weighted),
+            many => draw(many, uniform, weighted),
+        };
         // Classes of weight 0 are served only when no other waits, and then as equals.
-        let class = self
-            .draw(uniform, |weight| weight)
-            .or_else(|| self.draw(uniform, |_| 1.0))?;
-        self.lines[class].call(luck)
+        let index = index.or_else(|| draw(&self.classes, uniform, |class| class.length))?;
+        let class = &mut self.classes[index];
+        class.length -= 1.0;
+        class.line.call(luck)
     }
 }
 

@@ -13,7 +13,7 @@ use preemptive::{LongestFirst, NewestFirst, Sharing};
 use std::sync::Arc;
 
 /// The most arrivals in a block.
-const ARRIVALS: u64 = 512;
+const ARRIVALS: usize = 384;
 
 /// How the next customer is taken from a line.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -68,16 +68,29 @@ impl Conserving {
     }
 
     fn feed<'a>(&'a self, server: impl Server + 'a, mut streams: Streams) -> Box<dyn Queue + 'a> {
+        let gaps = Supply::gaps(self.arrival_rate, streams.take());
+        let mut classes = Supply::choices(&self.class_choice, streams.take());
+        let mut services: Vec<_> = self
+            .services
+            .iter()
+            .map(|law| Supply::of(&**law, streams.take()))
+            .collect();
+        let demands = Supply::new(move |out: &mut [(usize, f64)]| {
+            if let [only] = &mut services[..] {
+                out.fill_with(|| (0, only.next()));
+            } else {
+                let drawn = classes.peek(out.len()).iter().map(|&class| class as usize);
+                out.iter_mut()
+                    .zip(drawn)
+                    .for_each(|(demand, class)| *demand = (class, services[class].next()));
+                classes.skip(out.len());
+            }
+        });
         Box::new(Arrivals {
             server,
-            gaps: Supply::gaps(self.arrival_rate, streams.take()),
-            classes: Supply::choices(&self.class_choice, streams.take()),
-            services: self
-                .services
-                .iter()
-                .map(|law| Supply::of(&**law, streams.take()))
-                .collect(),
-            waits: vec![Vec::new(); self.services.len()],
+            gaps,
+            demands,
+            waits: vec![Waits::default(); self.services.len()],
             now: 0.0,
         })
     }
@@ -121,50 +134,66 @@ trait Server {
 struct Arrivals<'a, S> {
     server: S,
     gaps: Supply<'a>,
-    classes: Supply<'a, u32>,
-    services: Vec<Supply<'a>>,
-    /// For each class, the waits that are not yet tallied.
-    waits: Vec<Vec<f64>>,
+    /// The class and service time of each arrival.
+    demands: Supply<'a, (usize, f64)>,
+    waits: Vec<Waits>,
     /// The time of the next arrival.
     now: f64,
 }
 
+/// The waits of one class that are not yet tallied.
+#[derive(Clone, Default)]
+struct Waits {
+    positive: Vec<f64>,
+    zeros: usize,
+}
+
+impl Waits {
+    #[inline(always)]
+    fn add(&mut self, wait: f64) {
+        if wait > 0.0 {
+            self.positive.push(wait)
+        } else {
+            self.zeros += 1
+        }
+    }
+}
+
 impl<S: Server> Queue for Arrivals<'_, S> {
     fn advance(&mut self, wanted: u64, recorder: &mut Recorder) {
-        let (mut arrived, mut busy_periods) = (0, 0);
-        while arrived < ARRIVALS {
+        let (mut arrived, mut busy_periods, mut now, waits) = (0, 0, self.now, &mut self.waits[..]);
+        for (&(class, service), &gap) in self
+            .demands
+            .peek(ARRIVALS)
+            .iter()
+            .zip(self.gaps.peek(ARRIVALS))
+        {
             if self.server.present() == 0 {
                 if arrived >= wanted {
                     break;
                 }
-                self.now = 0.0;
+                now = 0.0;
                 busy_periods += 1;
             }
-            let class = if self.services.len() > 1 {
-                self.classes.next() as usize
-            } else {
-                0
-            };
             self.server.admit(Customer {
                 class,
-                arrival: self.now,
-                service: self.services[class].next(),
+                arrival: now,
+                service,
             });
-            arrived += 1;
-            let until = self.now + self.gaps.next();
             self.server
-                .serve(self.now, until, |class, wait| self.waits[class].push(wait));
-            self.now = until;
+                .serve(now, now + gap, |class, wait| waits[class].add(wait));
+            (arrived, now) = (arrived + 1, now + gap);
         }
-        for (class, waits) in self.waits.iter_mut().enumerate() {
-            let (all, mut positive) = (waits.len(), 0);
-            for index in 0..all {
-                waits[positive] = waits[index];
-                positive += usize::from(waits[index] > 0.0);
-            }
-            recorder.times(Measure::WaitingTime(class), &waits[..positive]);
-            recorder.zeros(Measure::WaitingTime(class), all - positive);
-            waits.clear();
+        self.now = now;
+        self.demands.skip(arrived as usize);
+        self.gaps.skip(arrived as usize);
+        for (class, waits) in waits.iter_mut().enumerate() {
+            recorder.times(Measure::WaitingTime(class), &waits.positive);
+            recorder.zeros(
+                Measure::WaitingTime(class),
+                std::mem::take(&mut waits.zeros),
+            );
+            waits.positive.clear();
         }
         let counts = recorder.counts();
         counts.customers += arrived;
