@@ -2,14 +2,51 @@
 
 from lifoq._core import __version__
 from lifoq._errors import AccuracyWarning, HeavyTailWarning, NoFormulaError, UnstableQueueError
+from lifoq.laws import (
+    Deterministic,
+    Discrete,
+    Empirical,
+    Exponential,
+    Gamma,
+    Hyperexponential,
+    Lognormal,
+    Mixture,
+    Pareto,
+    TemperedLomax,
+    Uniform,
+    Weibull,
+    as_law,
+)
+from lifoq.lifo import PreemptiveLIFO
+from lifoq.mg1 import MG1, least_waiting_variance, waiting_variance_range
+from lifoq.orders import compare_max_queue, stochastically_smaller
 from lifoq.traces import Trace, read_trace
 
 __all__ = [
+    "MG1",
     "AccuracyWarning",
+    "Deterministic",
+    "Discrete",
+    "Empirical",
+    "Exponential",
+    "Gamma",
     "HeavyTailWarning",
+    "Hyperexponential",
+    "Lognormal",
+    "Mixture",
     "NoFormulaError",
+    "Pareto",
+    "PreemptiveLIFO",
+    "TemperedLomax",
     "Trace",
+    "Uniform",
     "UnstableQueueError",
+    "Weibull",
     "__version__",
+    "as_law",
+    "compare_max_queue",
+    "least_waiting_variance",
     "read_trace",
+    "stochastically_smaller",
+    "waiting_variance_range",
 ]

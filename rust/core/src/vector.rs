@@ -68,13 +68,20 @@ const fn taylor<const N: usize>(first: usize, step: usize, sign: f64) -> [f64; N
 
 #[inline(always)]
 fn exp_one(x: f64) -> f64 {
+    exp_and_m1(x).0
+}
+
+/// e^x and e^x - 1, each with full relative accuracy.
+#[inline(always)]
+pub(crate) fn exp_and_m1(x: f64) -> (f64, f64) {
     let x = x.clamp(-750.0, 750.0);
     let k = (x * LOG2_E + ROUNDER) - ROUNDER;
     let r = (x - k * LN_2_HIGH) - k * LN_2_LOW;
-    let near_one = 1.0 + (r + r * r * polynomial(r, &const { taylor::<12>(2, 1, 1.0) }));
+    let near_zero = r + r * r * polynomial(r, &const { taylor::<12>(2, 1, 1.0) });
     // Two factors, since 2^k alone leaves the range of a float before the result does.
     let half = (0.5 * k + ROUNDER) - ROUNDER;
-    near_one * power_of_two(half) * power_of_two(k - half)
+    let value = (1.0 + near_zero) * power_of_two(half) * power_of_two(k - half);
+    (value, if k == 0.0 { near_zero } else { value - 1.0 })
 }
 
 #[inline(always)]
@@ -141,7 +148,7 @@ pub(crate) fn ln_finish(k: f64, s: f64) -> f64 {
     k * std::f64::consts::LN_2 + s * polynomial(s * s, &SERIES)
 }
 
-/// The sine and cosine of 2π `turns`, for `turns` from 0 to 1.
+/// The sine and cosine of 2π `turns`, for `turns` under 2^49 in size.
 #[inline(always)]
 pub(crate) fn sin_cos_turns(turns: f64) -> (f64, f64) {
     let shifted = 4.0 * turns + ROUNDER;

@@ -1,0 +1,203 @@
+"""A time whose tail is found by inverting its transform."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifoq import _core as core
+from lifoq._checks import Floats
+from lifoq._errors import AccuracyWarning, warn
+from lifoq._search import least, least_each
+from lifoq.distributions.origin import Origin
+from lifoq.distributions.result import Result
+from lifoq.distributions.series import Expansion
+from lifoq.laws.law import Law, Tail
+from lifoq.laws.texture import SMOOTH, Texture
+
+# An exponential tail is promised this relative error, from where it begins down to 1e-30.
+_RELATIVE = 1e-6
+_TAIL_BEGINS, _TAIL_ENDS = 1e-6, 1e-30
+# Nearer to 0 than this share of a typical time, the rounding in a density would show.
+_NEAR_ZERO = 1e-4
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that a model must say about one of its times."""
+
+    transform: core.Transform
+    expansion: Expansion
+    # Whether the moment of an order is finite.
+    has_moment: Callable[[int], bool]
+    service: Law
+    arrival_rate: float
+    at_zero: float
+    low: float = 0.0
+    # The law holds `weight` times exp(-rate t) P(S in dt): single services that nothing interrupted.
+    # Their jumps and kinks are taken out before inversion.
+    uninterrupted: tuple[float, float] = (0.0, 0.0)
+    # Whether it is all atoms whenever the service is.
+    keeps_atoms: bool = False
+    # How many times the transform magnifies rounding.
+    condition: float = 1.0
+    # Whether to keep the relative accuracy of an exponential tail.
+    tilted: bool = False
+
+
+class Inverted(Result):
+    """A time in the queue. ``sf`` is P(X > x), and ``pdf`` is the density of the continuous part."""
+
+    def __init__(self, origin: Origin, recipe: Recipe) -> None:
+        self._origin, self._recipe = origin, recipe
+
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+        return self._recipe.low, math.inf
+
+    @cached_property
+    def _transform(self) -> core.Transform:
+        return self._recipe.transform
+
+    @cached_property
+    def _scale(self) -> float:
+        return self._recipe.service._scale
+
+    @cached_property
+    def _texture(self) -> Texture:
+        texture = self._recipe.service._texture
+        atomic = texture.atomic and self._recipe.keeps_atoms
+        return texture if atomic else texture._replace(pace=max(texture.pace, self._recipe.arrival_rate))
+
+    @cached_property
+    def _tail(self) -> Tail:
+        # Rounding blurs a transform's divergence at rates far below any that are met with.
+        floor = 1e-14 * min(self._recipe.arrival_rate, 1 / self._scale)
+        rate = least(lambda rate: rate > floor and not np.isfinite(self._transform.complement(-rate)))
+        return Tail(rate if rate > 2 * floor else 0.0, -1)
+
+    def _has_moment(self, order: float, tilt: float = 0.0) -> bool:
+        return tilt < self._tail.rate if tilt else self._recipe.has_moment(int(order))
+
+    def _moment(self, order: int) -> float:
+        return self._recipe.expansion(order)[order] * math.factorial(order) if self._has_moment(order) else math.inf
+
+    @cached_property
+    def _tilt(self) -> float:
+        return self._tail.rate if self._recipe.tilted else 0.0
+
+    @cached_property
+    def _known(self) -> Callable[[Floats], Floats] | None:
+        """The tail of the uninterrupted services, if they are rough enough to be worth taking out."""
+        service, (weight, rate) = self._recipe.service, self._recipe.uninterrupted
+        if not weight or self._texture.promise == SMOOTH or not service._exactly_integrable:
+            return None
+        tail = service._pieces.damped_tail(rate)
+        return lambda x: weight * tail(x)
+
+    @cached_property
+    def _inverter(self) -> core.Inverter:
+        recipe, texture, transform = self._recipe, self._texture, self._transform
+        if self._known:
+            weight, rate = recipe.uninterrupted
+            transform = core.Transform.mixture(
+                [(1, transform), (-weight, recipe.service._transform.uninterrupted(rate))]
+            )
+        lattice_rate = texture.pace + self._tilt if texture.span else None
+        unit, tolerances = texture.span or self._scale, (texture.promise, _RELATIVE)
+        return core.Inverter(transform, unit, lattice_rate, texture.periods, self._tilt, tolerances, recipe.condition)
+
+    def _tilted(self, x: Floats) -> tuple[Floats, Floats]:
+        """exp(tilt x) times the tail, and times its error."""
+        top = 1 - self._recipe.at_zero
+        values, errors, inside = np.full(x.size, top), np.full(x.size, 1e-15), x > 0
+        # So far out, a tilted tail has long been constant, and the tilt would swallow the nodes.
+        near = np.minimum(x[inside], 1e6 / self._tilt) if self._tilt else x[inside]
+        values[inside], errors[inside] = self._inverter.invert(near, False)
+        if self._known:
+            values[inside] += self._known(near)
+            errors += 1e-12
+        if not np.isfinite(values + errors).all():
+            raise ArithmeticError(
+                f"the transform of {self!r} could not be inverted at x = {x[~np.isfinite(values + errors)][0]}"
+            )
+        return np.clip(values, 0, top * np.exp(self._tilt * x)), errors
+
+    def _tail_and_error(self, x: Floats) -> tuple[Floats, Floats]:
+        values, errors, decay = np.zeros(x.size), np.zeros(x.size), np.exp(-self._tilt * x)
+        values[decay > 0], errors[decay > 0] = self._tilted(x[decay > 0])
+        return values * decay, errors * decay
+
+    def _warn(self, method: str, x: Floats, errors: Floats, allowed: Floats | float) -> None:
+        excess = np.nan_to_num(errors / allowed)
+        if (excess > 1).any():
+            worst = excess.argmax()
+            where = f"{self._origin.path}.{method} at x = {x[worst]:.6g}"
+            warn(f"{where} rests on a value that may be off by {errors[worst]:.1e}; see error(x)", AccuracyWarning)
+
+    def _allowed(self, values: Floats) -> Floats:
+        in_tail = (values < _TAIL_BEGINS) & (values > _TAIL_ENDS) & (self._tilt > 0)
+        return np.where(in_tail, _RELATIVE * values, self._texture.promise)
+
+    def _sf(self, x: Floats) -> Floats:
+        values, errors = self._tail_and_error(x)
+        self._warn("sf", x, errors, self._allowed(values))
+        return values
+
+    def _error(self, x: Floats) -> Floats:
+        return self._tail_and_error(x)[1]
+
+    def _logsf(self, x: Floats) -> Floats:
+        values, errors = self._tilted(x)
+        self._warn("logsf", x, errors, 1e-3 * values)
+        return np.log(values) - self._tilt * x
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        # Between atoms the tail is flat but for rounding, which must not carry a quantile to the next.
+        targets = above + (1e-11 * np.sqrt(above) if self._recipe.service._texture.span else 0)
+
+        def reached(x: Floats, which: NDArray[np.intp]) -> NDArray[np.bool_]:
+            return self._tail_and_error(x)[0] <= targets[which] * (1 + 4e-16)
+
+        x = self._snapped(least_each(reached, above.size, self.support(), self._scale))
+        allowed = np.minimum(self._texture.promise, 0.01 * np.minimum(below, above))
+        self._warn("ppf", x, self._error(np.minimum(x, 1e300)), allowed)
+        return x
+
+    def _atom_near(self, x: Floats) -> Floats:
+        texture, service = self._texture, self._recipe.service
+        if not self._recipe.uninterrupted[0]:
+            return x
+        nearest = np.rint(x / texture.span) * texture.span if texture.span else x
+        if not service._exactly_integrable:
+            return nearest
+        atoms = service._pieces.nearest_atom(x)
+        return np.where(np.abs(atoms - nearest) <= 1e-14 * nearest, atoms, nearest) if texture.span else atoms
+
+    def _pdf(self, x: Floats) -> Floats:
+        if self._texture.atomic:
+            return np.zeros(x.size)
+        weight, rate = self._recipe.uninterrupted
+
+        def uninterrupted(x: Floats) -> Floats:
+            return weight * np.exp(-rate * x) * self._recipe.service.pdf(x) if weight else np.zeros(x.size)
+
+        # What is left is continued to 0 along a line, which a third point checks.
+        edge = _NEAR_ZERO * min(self._scale, 1 / self._recipe.arrival_rate)
+        near = x < edge
+        points = np.append(
+            np.clip(x, edge, 1e3 / self._tilt if self._tilt else None), [2 * edge, 3 * edge] if near.any() else []
+        )
+        rest, errors = (values * np.exp(-self._tilt * points) for values in self._inverter.invert(points, True))
+        if not self._known:
+            rest -= uninterrupted(points)
+        if near.any():
+            (second, third), rest, errors = rest[-2:], rest[:-2], errors[:-2]
+            errors[near] += np.abs(rest[near] - 2 * second + third)
+            rest[near] += (rest[near] - second) * (1 - x[near] / edge)
+        values = np.maximum(rest + uninterrupted(x), 0)
+        self._warn("pdf", x, errors, 1e-3 * (values + 1 / np.maximum(x, self._scale)))
+        return values

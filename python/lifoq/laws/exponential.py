@@ -1,0 +1,43 @@
+"""The exponential law."""
+
+import math
+from dataclasses import dataclass
+
+from lifoq import _checks
+from lifoq._checks import Floats
+from lifoq.laws.continuous import ByHazard, hazard
+from lifoq.laws.law import Tail
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Exponential(ByHazard):
+    """The exponential law, with P(S > x) = exp(-rate x).
+
+    Parameters
+    ----------
+    mean, rate : float
+        Exactly one of the two, by keyword. The law stores ``rate``.
+    """
+
+    rate: float
+
+    def __init__(self, *, mean: float | None = None, rate: float | None = None) -> None:
+        if (mean is None) == (rate is None):
+            raise TypeError(f"mean is {mean!r} and rate is {rate!r}; give exactly one, as in Exponential(mean=2)")
+        self._set(rate=_checks.positive("rate", rate if mean is None else 1 / _checks.positive("mean", mean)))
+
+    @property
+    def _tail(self) -> Tail:
+        return Tail(self.rate, -1)
+
+    def _logpdf(self, x: Floats) -> Floats:
+        return math.log(self.rate) - self.rate * x
+
+    def _logsf(self, x: Floats) -> Floats:
+        return -self.rate * x
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        return hazard(below, above) / self.rate
+
+    def _moment(self, order: int) -> float:
+        return math.prod(k / self.rate for k in range(1, order + 1))

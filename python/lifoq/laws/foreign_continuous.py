@@ -1,0 +1,59 @@
+"""A continuous SciPy distribution, tabulated once so that no hot loop calls Python."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from lifoq._checks import Floats
+from lifoq._errors import AccuracyWarning, warn
+from lifoq.laws.continuous import LANDMARKS
+from lifoq.laws.far_tail import UNDERFLOW, underflows
+from lifoq.laws.foreign import Extended, Foreign, call
+
+
+class ForeignContinuous(Foreign, Extended):
+    """A continuous SciPy distribution. Its tail comes from the table, since SciPy takes many as 1 - cdf."""
+
+    _support: tuple[float, float]
+    _rounding = 1e-9
+
+    def __init__(self, distribution: object, decay_rate: float | None) -> None:
+        super().__init__(distribution, decay_rate)
+        self._set(_support=tuple(call(distribution, "support").tolist()))
+        self._set(_far=self._read_tail(self._given) if self._support[1] == math.inf else None)
+        found = self._table.found
+        if abs(found - 1) > 1e-3:
+            raise ValueError(f"the density of {self!r} integrates to {found:.6g}; give a law whose density totals 1")
+        if abs(found - 1) > 1e-8:
+            warn(f"the density of {self!r} integrates to {found!r}, and was rescaled to 1", AccuracyWarning)
+
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+        return self._support
+
+    @cached_property
+    def _landmarks(self) -> Floats:
+        return call(self.distribution, "ppf", LANDMARKS)
+
+    @cached_property
+    def _floor(self) -> float:
+        """Just before a density underflows it is mostly rounding, which no table could fit."""
+        times = self._support[0] + np.ldexp(self._scale, np.arange(-240, 240) // 2) * np.tile([1, 1.4], 240)
+        return UNDERFLOW if underflows(call(self.distribution, "logpdf", times)) else -math.inf
+
+    def _given(self, t: Floats) -> Floats:
+        logs = call(self.distribution, "logpdf", t)
+        return np.where(logs > self._floor, logs, -np.inf)
+
+    def _masses(self, lows: Floats, highs: Floats) -> Floats:
+        # A difference of two probabilities has few digits, so it is used only beside a pole.
+        masses = super()._masses(lows, highs)
+        pole = masses > np.where(lows == 0, 1e-25, 1e-9)
+        if pole.any():
+            masses[pole] = call(self.distribution, "cdf", highs[pole]) - call(self.distribution, "cdf", lows[pole])
+        return masses
+
+    @property
+    def _is_smooth(self) -> bool:
+        return super()._is_smooth and not self._table.rough

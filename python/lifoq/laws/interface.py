@@ -1,0 +1,168 @@
+"""The methods of a frozen SciPy distribution, derived from the few that a subclass defines."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lifoq import _checks
+from lifoq._checks import Floats, Seed
+
+Size: TypeAlias = int | tuple[int, ...] | None
+Complexes: TypeAlias = NDArray[np.complex128]
+
+MOST_MOMENTS = 20
+MOST_DRAWS = 2**32
+
+
+def elementwise(name: str, given: ArrayLike, function: Callable[[Floats], Floats]) -> Any:
+    """Apply a function of flat arrays to numbers of any shape; a scalar gives a float."""
+    array = _checks.floats(name, given)
+    if np.isnan(array).any():
+        raise ValueError(f"{name} is {'nan' if array.ndim == 0 else 'partly nan'}; give numbers")
+    with np.errstate(all="ignore"):
+        # Adding 0 turns -0.0 into 0.0.
+        values = function(array.ravel() + 0.0).reshape(array.shape)
+    return values if values.ndim else float(values)
+
+
+def transform_at(name: str, given: ArrayLike, function: Callable[[Complexes], Complexes]) -> Any:
+    """The same for a transform, which takes complex numbers too. The function gives NaN where it diverges."""
+    if not np.iscomplexobj(given):
+        return elementwise(name, given, lambda s: np.nan_to_num(function(s + 0j).real, nan=np.inf, posinf=np.inf))
+    array = np.asarray(given, dtype=complex)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} is {_checks.shown(given)}; give finite numbers")
+    with np.errstate(all="ignore"):
+        values = function(array.ravel()).reshape(array.shape)
+    values[np.isnan(values)] = np.inf
+    return values if values.ndim else complex(values)
+
+
+def exp(x: float) -> float:
+    """``math.exp``, with ``inf`` for an overflow."""
+    return math.exp(x) if x < 709.78 else math.inf
+
+
+class Distribution(ABC):
+    """A law on the numbers from 0 up. Every method broadcasts over arrays and gives a float for a scalar.
+
+    The private methods take flat arrays of points from the lower end of the support up to, but not
+    including, the upper end, and of probabilities strictly between 0 and 1.
+    """
+
+    @abstractmethod
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+
+    @abstractmethod
+    def _sf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _moment(self, order: int) -> float: ...
+
+    @abstractmethod
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        """The least x with P(X <= x) >= ``below``. ``above`` is 1 - ``below``; the smaller has all its digits."""
+
+    @abstractmethod
+    def _draw(self, count: int, rng: Seed) -> NDArray[Any]: ...
+
+    def _logsf(self, x: Floats) -> Floats:
+        return np.log(self._sf(x))
+
+    def _cdf(self, x: Floats) -> Floats:
+        return 1 - self._sf(x)
+
+    def _error(self, x: Floats) -> Floats:
+        return self._rounding * self._sf(x)
+
+    # The relative error of a formula, or of an integral, that is good to rounding.
+    _rounding = 1e-11
+
+    @property
+    def _infinite_mass(self) -> float:
+        return 0.0
+
+    def _within(self, x: ArrayLike, function: Callable[[Floats], Floats], below: float, above: float) -> Any:
+        low, high = self.support()
+
+        def everywhere(x: Floats) -> Floats:
+            values, inside = np.where(x < low, below, above), (low <= x) & (x < high)
+            if inside.any():
+                values[inside] = function(x[inside])
+            return values
+
+        return elementwise("x", x, everywhere)
+
+    def sf(self, x: ArrayLike) -> Any:
+        """The survival function P(X > x). An atom at x does not count."""
+        return self._within(x, lambda x: np.clip(self._sf(x), 0, 1), 1.0, self._infinite_mass)
+
+    def logsf(self, x: ArrayLike) -> Any:
+        """The logarithm of ``sf``, which stays finite where ``sf`` underflows."""
+        limit = math.log(self._infinite_mass) if self._infinite_mass else -np.inf
+        return self._within(x, lambda x: np.minimum(self._logsf(x), 0), 0.0, limit)
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """The distribution function P(X <= x)."""
+        return self._within(x, lambda x: np.clip(self._cdf(x), 0, 1), 0.0, 1 - self._infinite_mass)
+
+    def error(self, x: ArrayLike) -> Any:
+        """An estimate of the absolute error of ``sf(x)``, which errs on the large side."""
+        return self._within(x, self._error, 0.0, 0.0)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The quantile: the least x with ``cdf(x) >= q``."""
+        return elementwise("q", q, lambda q: self._quantiles(q, q, 1 - q))
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The least x with ``sf(x) <= q``."""
+        return elementwise("q", q, lambda q: self._quantiles(q, 1 - q, q))
+
+    def _quantiles(self, q: Floats, below: Floats, above: Floats) -> Floats:
+        outside = (q < 0) | (q > 1)
+        if outside.any():
+            _checks.probability("q", q[outside][0])
+        values, inside = np.where(below == 0, *map(float, self.support())), (q > 0) & (q < 1)
+        if inside.any():
+            values[inside] = self._quantile(below[inside], above[inside])
+        return values
+
+    def median(self) -> float:
+        """``ppf(0.5)``."""
+        return self.ppf(0.5)
+
+    def moment(self, order: int) -> float:
+        """E X^order, for a whole order up to 20; ``inf`` if it is infinite."""
+        order = _checks.whole("order", order, 0, MOST_MOMENTS)
+        with np.errstate(all="ignore"):
+            return float(self._moment(order)) if order else 1.0
+
+    def mean(self) -> float:
+        """E X; ``inf`` if it is infinite."""
+        return self.moment(1)
+
+    def var(self) -> float:
+        """The variance; ``inf`` if it is infinite."""
+        with np.errstate(all="ignore"):
+            return max(float(self._var()), 0.0)
+
+    def _var(self) -> float:
+        square = self.moment(2)
+        return square - self.mean() ** 2 if square < math.inf else square
+
+    def std(self) -> float:
+        """The standard deviation."""
+        return math.sqrt(self.var())
+
+    def rvs(self, size: Size = None, rng: Seed = None) -> Any:
+        """Random draws: one, or an array of shape ``size``. ``rng`` is a seed or a NumPy generator."""
+        sizes = () if size is None else size if isinstance(size, tuple | list) else (size,)
+        shape = tuple(_checks.whole("size", length, 0, MOST_DRAWS) for length in sizes)
+        with np.errstate(all="ignore"):
+            draws = self._draw(math.prod(shape), rng).reshape(shape)
+        return draws.item() if size is None else draws

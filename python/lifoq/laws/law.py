@@ -1,0 +1,109 @@
+"""A distribution of times, with all that a queue needs to know of its service."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lifoq import _checks
+from lifoq import _core as core
+from lifoq._checks import Floats, Seed
+from lifoq._search import least_each
+from lifoq.laws.interface import Complexes, Distribution, elementwise, transform_at
+from lifoq.laws.pieces import Pieces
+from lifoq.laws.texture import Texture
+
+
+class Tail(NamedTuple):
+    """Far out, the density is like exp(-rate t) t^(-index - 1). The lesser of two tails is the heavier."""
+
+    rate: float
+    index: float = math.inf
+
+
+class Law(Distribution):
+    """The law of a time. Where it has atoms, ``sf`` is P(X > x) and ``pdf`` leaves them out."""
+
+    @abstractmethod
+    def _pdf(self, x: Floats) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def _pieces(self) -> Pieces: ...
+
+    @property
+    @abstractmethod
+    def _texture(self) -> Texture: ...
+
+    @property
+    def _tail(self) -> Tail:
+        return Tail(math.inf)
+
+    @property
+    def _exactly_integrable(self) -> bool:
+        """Whether ``_pieces`` is good to rounding."""
+        return True
+
+    @cached_property
+    def _core(self) -> core.Law:
+        return self._pieces.sampler()
+
+    @cached_property
+    def _transform(self) -> core.Transform:
+        return self._pieces.transform()
+
+    @cached_property
+    def _scale(self) -> float:
+        """A typical time, which exists even if the mean does not."""
+        positive = self.sf(0)
+        return float(self.isf(0.5 * positive)) if positive else 1.0
+
+    def _has_moment(self, order: float, tilt: float = 0.0) -> bool:
+        """Whether E[X^order exp(tilt X)] is finite."""
+        return (tilt, order) < self._tail
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        def reached(x: Floats, which: NDArray[np.intp]) -> NDArray[np.bool_]:
+            # The slack keeps a probability that was itself rounded from passing the atom it came from.
+            left, found = below[which] < 0.5, np.empty(x.size, bool)
+            found[left] = self.cdf(x[left]) >= below[which[left]] * (1 - 4e-16)
+            found[~left] = self.sf(x[~left]) <= above[which[~left]] * (1 + 4e-16)
+            return found
+
+        return least_each(reached, below.size, self.support(), self._scale)
+
+    def _draw(self, count: int, rng: Seed) -> Floats:
+        draws = np.empty(count)
+        self._core.fill(draws, _checks.seed(rng))
+        return draws
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density of the continuous part."""
+        low, high = self.support()
+
+        def everywhere(x: Floats) -> Floats:
+            values, inside = np.zeros(x.size), (low <= x) & (x <= high) & (x < np.inf)
+            if inside.any():
+                values[inside] = self._pdf(x[inside])
+            return values
+
+        return elementwise("x", x, everywhere)
+
+    def lst(self, s: ArrayLike) -> Any:
+        """The Laplace-Stieltjes transform E exp(-sX), at real or complex s; ``inf`` where it diverges."""
+
+        def everywhere(s: Complexes) -> Complexes:
+            values = np.where(s.real == np.inf, self.cdf(0), np.where(s == 0, 1, np.nan + 0j))
+            open_ = np.isfinite(s) & (s != 0)
+            left = np.flatnonzero(open_ & (s.real < 0))
+            open_[left] = [self._has_moment(0, -real) for real in s.real[left]]
+            values[open_] = self._lst(s[open_])
+            return values
+
+        return transform_at("s", s, everywhere)
+
+    def _lst(self, s: Complexes) -> Complexes:
+        return self._transform.values(s)

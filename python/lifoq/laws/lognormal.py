@@ -1,0 +1,52 @@
+"""The lognormal law."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifoq import _checks
+from lifoq._checks import Floats
+from lifoq.laws.continuous import ByHazard
+from lifoq.laws.interface import exp
+from lifoq.laws.law import Tail
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Lognormal(ByHazard):
+    """The law of exp(Z), where Z is normal with mean ``mu`` and standard deviation ``sigma``."""
+
+    mu: float
+    sigma: float
+
+    def __post_init__(self) -> None:
+        self._set(mu=_checks.finite("mu", self.mu), sigma=_checks.positive("sigma", self.sigma))
+        if abs(self.mu) > 600:
+            raise ValueError(f"mu is {self.mu}; it is the mean of the logarithm, so give one between -600 and 600")
+
+    @property
+    def _tail(self) -> Tail:
+        return Tail(0.0)
+
+    def _score(self, x: Floats) -> Floats:
+        return (np.log(x) - self.mu) / self.sigma
+
+    def _logpdf(self, x: Floats) -> Floats:
+        logs = -0.5 * self._score(x) ** 2 - np.log(x) - math.log(self.sigma * math.sqrt(2 * math.pi))
+        return np.where(x > 0, logs, -np.inf)
+
+    def _logsf(self, x: Floats) -> Floats:
+        from scipy.special import log_ndtr
+
+        return log_ndtr(-self._score(x))
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        from scipy.special import ndtri
+
+        return np.exp(self.mu + self.sigma * np.where(below < 0.5, ndtri(below), -ndtri(above)))
+
+    def _moment(self, order: int) -> float:
+        return exp(order * self.mu + 0.5 * (order * self.sigma) ** 2)
+
+    def _var(self) -> float:
+        return -self._moment(2) * math.expm1(-(self.sigma**2))

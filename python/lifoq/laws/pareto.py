@@ -1,0 +1,42 @@
+"""The Pareto law."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifoq import _checks
+from lifoq._checks import Floats
+from lifoq.laws.continuous import ByHazard, hazard
+from lifoq.laws.law import Tail
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pareto(ByHazard):
+    """The Pareto law, with P(S > x) = (scale / x)^shape from ``scale`` up."""
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        self._set(shape=_checks.positive("shape", self.shape), scale=_checks.positive("scale", self.scale))
+
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+        return self.scale, math.inf
+
+    @property
+    def _tail(self) -> Tail:
+        return Tail(0.0, self.shape)
+
+    def _logpdf(self, x: Floats) -> Floats:
+        return math.log(self.shape) - np.log(x) + self._logsf(x)
+
+    def _logsf(self, x: Floats) -> Floats:
+        return -self.shape * np.log1p((x - self.scale) / self.scale)
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        return self.scale * np.exp(hazard(below, above) / self.shape)
+
+    def _moment(self, order: int) -> float:
+        return np.power(self.scale, order) * self.shape / (self.shape - order) if order < self.shape else math.inf

@@ -1,0 +1,47 @@
+"""The tempered Lomax law, whose transform can be finite at the very edge of its domain."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifoq import _checks
+from lifoq._checks import Floats
+from lifoq._frozen import Frozen
+from lifoq.laws.continuous import LANDMARKS, Integrated
+from lifoq.laws.law import Tail
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TemperedLomax(Frozen, Integrated):
+    """The law with density proportional to exp(-rate x) (1 + x)^-power.
+
+    Under restart at an arrival rate equal to ``rate``, the service left in progress has a heavy tail
+    although the service has not (Sigman and Bergquist, section 3.3).
+    """
+
+    power: float
+    rate: float
+
+    def __post_init__(self) -> None:
+        self._set(power=_checks.non_negative("power", self.power), rate=_checks.positive("rate", self.rate))
+
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+        return 0.0, math.inf
+
+    @property
+    def _tail(self) -> Tail:
+        return Tail(self.rate, self.power - 1)
+
+    @property
+    def _decay(self) -> float:
+        return self.rate
+
+    @cached_property
+    def _landmarks(self) -> Floats:
+        return -np.log1p(-np.array(LANDMARKS)) / (self.rate + self.power)
+
+    def _log_reduced(self, t: Floats) -> Floats:
+        return -self.power * np.log1p(t)

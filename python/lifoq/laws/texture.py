@@ -1,0 +1,85 @@
+"""How rough a law is, which decides how its results are inverted and how accurate they can be."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from lifoq import _core
+from lifoq._checks import Floats
+
+# The absolute error promised for a tail found by inversion.
+SMOOTH, EDGED, SCATTERED = 1e-9, 1e-6, 1e-5
+
+_MOST_STEPS = 2**23
+# A peak of Re E exp(-iωX) lower than this has died out by the time that it could be overlooked.
+_RESONANT = 0.1
+
+
+class Texture(NamedTuple):
+    """What inversion needs to know about the service law behind a transform."""
+
+    promise: float
+    # Periods with which sums of this law may oscillate.
+    periods: tuple[float, ...] = ()
+    # The step of a lattice that holds all the atoms, if there are any above 0.
+    span: float | None = None
+    # The fastest rate at which the continuous part changes; 0 without one.
+    pace: float = 0.0
+
+    @property
+    def atomic(self) -> bool:
+        return self.pace == 0
+
+
+def lattice_span(values: Floats) -> float | None:
+    """The greatest step of which every value is a multiple, to within rounding."""
+    if not values.size or values.max() == 0:
+        return None
+    top, steps = float(values.max()), 1
+    while steps <= _MOST_STEPS:
+        multiples = values / top * steps
+        strays = values[np.abs(multiples - np.rint(multiples)) > 4 * np.finfo(float).eps * multiples]
+        if not strays.size:
+            return top / steps
+        finer = math.lcm(steps, Fraction(strays[0] / top).limit_denominator(_MOST_STEPS).denominator)
+        if finer == steps:
+            break
+        steps = finer
+    return None
+
+
+def atom_texture(values: Floats, masses: Floats, span: float | None, transform: _core.Transform) -> Texture:
+    """The texture of atoms whose masses sum to 1."""
+    if values[-1] == 0:
+        return Texture(SMOOTH)
+    few = span is not None and values.size < 100 and values[-1] <= 1e4 * span
+    # One FFT of the binned atoms shows where to look. Far outliers would only coarsen the bins.
+    shares = np.cumsum(masses * (values > 0))
+    median, top = values[np.searchsorted(shares, shares[-1] * np.array([0.5, 0.99]))]
+    width = max(min(top, 64 * median) / 2**15, (span or 0) * (1 - 1e-15))
+    count = 2 ** math.ceil(math.log2(8 * (min(top, 64 * median) / width + 1)))
+    bins = np.rint(values / width)
+    kept = bins < count
+    heights = np.fft.rfft(np.bincount(bins[kept].astype(int), masses[kept], count)).real
+    return Texture(EDGED if few else SCATTERED, _periods(heights, 2 * np.pi / (count * width), transform), span)
+
+
+def density_periods(transform: _core.Transform, length: float) -> tuple[float, ...]:
+    """The periods of a density that lies mostly within ``length`` of 0."""
+    step = 0.25 * np.pi / length
+    return _periods(transform.values(1j * step * np.arange(256)).real, step, transform)
+
+
+def _periods(heights: Floats, step: float, transform: _core.Transform) -> tuple[float, ...]:
+    """The highest peak of each octave among evenly spaced heights of the spectrum, made exact."""
+    inner = heights[1:-1]
+    peaks = 1 + np.flatnonzero((inner > _RESONANT) & (inner > heights[:-2]) & (inner >= heights[2:]))
+    peaks = peaks[np.argsort(-heights[peaks], kind="stable")]
+    frequencies = step * peaks[np.unique(np.log2(peaks).astype(int), return_index=True)[1]]
+    for spacing in step * np.array([0.5, 0.1, 0.01]) if frequencies.size else ():
+        left, centre, right = (transform.values(1j * (frequencies + k * spacing)).real for k in (-1, 0, 1))
+        curvature = np.minimum(left - 2 * centre + right, -1e-300)
+        frequencies = frequencies + np.clip(0.5 * (left - right) / curvature, -2, 2) * spacing
+    return tuple((2 * np.pi / frequencies[frequencies > 0]).tolist())

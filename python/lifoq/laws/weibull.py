@@ -1,0 +1,40 @@
+"""The Weibull law."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifoq import _checks
+from lifoq._checks import Floats
+from lifoq.laws.continuous import ByHazard, hazard
+from lifoq.laws.interface import exp
+from lifoq.laws.law import Tail
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Weibull(ByHazard):
+    """The Weibull law, with P(S > x) = exp(-(x / scale)^shape)."""
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        self._set(shape=_checks.positive("shape", self.shape), scale=_checks.positive("scale", self.scale))
+
+    @property
+    def _tail(self) -> Tail:
+        return Tail(1 / self.scale, -1) if self.shape == 1 else Tail(math.inf if self.shape > 1 else 0.0)
+
+    def _logpdf(self, x: Floats) -> Floats:
+        power = (self.shape - 1) * np.log(x / self.scale) if self.shape != 1 else 0
+        return np.where(x / self.scale < np.inf, math.log(self.shape / self.scale) + power + self._logsf(x), -np.inf)
+
+    def _logsf(self, x: Floats) -> Floats:
+        return -((x / self.scale) ** self.shape)
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        return self.scale * hazard(below, above) ** (1 / self.shape)
+
+    def _moment(self, order: int) -> float:
+        return exp(order * math.log(self.scale) + math.lgamma(1 + order / self.shape))

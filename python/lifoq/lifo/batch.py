@@ -1,0 +1,105 @@
+"""The size X of a batch."""
+
+import math
+import numbers
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lifoq import _checks
+from lifoq._checks import Floats
+from lifoq._search import least
+from lifoq.distributions.count import tail_moments
+from lifoq.laws import as_law
+from lifoq.laws.pieces import log_sum
+
+MOST_IN_BATCH = 100_000
+
+
+class Tally:
+    """A bounded count N, held as P(N > 0), P(N > 1), ..."""
+
+    def __init__(self, tail: Floats) -> None:
+        self.tail = tail
+
+    @property
+    def mean(self) -> float:
+        return float(self.tail.sum())
+
+    @cached_property
+    def significant_tail(self) -> Floats:
+        """The part of the tail that a transform can feel within the unit disc."""
+        return self.tail[np.cumsum(self.tail[::-1])[::-1] > 1e-40]
+
+    def series(self, order: int) -> Floats:
+        """E (1 + ζ)^N as a series in ζ."""
+        return tail_moments(self.tail, order)
+
+    @cached_property
+    def masses(self) -> Floats:
+        """P(N = 0), P(N = 1), ..."""
+        return -np.diff(self.tail, prepend=1.0, append=0.0)
+
+    def pgf(self, z: Any) -> Any:
+        return np.polynomial.polynomial.polyval(z, self.masses)
+
+    def pgf_slope(self, z: float) -> float:
+        return float(np.sum(self.masses[1:] * np.arange(1, self.masses.size) * z ** np.arange(self.tail.size)))
+
+
+class Batch(Tally):
+    """The law of a batch's size, from any of the forms that ``batch=`` takes."""
+
+    def __init__(self, given: Any) -> None:
+        self.sizes, self.probabilities = _sizes(given)
+        dense = np.bincount(self.sizes, self.probabilities)
+        super().__init__(np.cumsum(dense[:0:-1])[::-1])
+        self.tail[: self.sizes[0]] = 1.0
+        self.masses = dense
+
+    @cached_property
+    def position(self) -> Tally:
+        """The place of a random customer in its batch, from 1."""
+        return Tally(np.append(1.0, self.mates.tail))
+
+    @cached_property
+    def mates(self) -> Tally:
+        """How many of its own batch stand on one side of a random customer."""
+        return Tally(np.cumsum(self.tail[:0:-1])[::-1] / self.mean)
+
+    def slope(self, log_preemptions: float) -> float:
+        """The log r for which Σ_k E K P(X >= k) r^-k is 1. Queue-length probabilities end by changing at this rate."""
+        logs, k = log_preemptions + np.log(self.tail), np.arange(1, self.tail.size + 1)
+        log_load = log_preemptions + math.log(self.mean)
+        if k.size == 1 or log_load == 0:
+            return log_load
+        sign = math.copysign(1, log_load)
+        return sign * least(lambda size: bool(sign * log_sum(logs - sign * size * k) <= 0), abs(log_load))
+
+
+def _sizes(given: Any) -> tuple[Any, Floats]:
+    if isinstance(given, numbers.Number):
+        return np.array([_checks.whole("batch", given, 1, MOST_IN_BATCH)]), np.ones(1)
+    if isinstance(given, Mapping):
+        sizes = np.array([_checks.whole("a size in batch", size, 0, MOST_IN_BATCH) for size in given], dtype=int)
+        masses = _checks.probabilities("batch's probabilities", list(given.values()), "batch", sizes.size)
+    elif hasattr(given, "support") and hasattr(law := as_law(given), "pmf"):
+        values, masses = law._pieces.values, law._pieces.masses
+        if (values % 1).any() or law.sf(MOST_IN_BATCH) > 1e-18 or not law._has_moment(2):
+            raise ValueError(
+                f"batch is {law!r}; give a law on the whole numbers that has no real mass above {MOST_IN_BATCH:,}"
+            )
+        sizes, masses = values[values <= MOST_IN_BATCH].astype(int), masses[values <= MOST_IN_BATCH]
+    else:
+        raise TypeError(
+            f"batch is {_checks.shown(given)}; give a size, a mapping of size to probability, or a discrete SciPy law"
+        )
+    if masses[sizes == 0].any():
+        raise ValueError(
+            f"batch has probability {masses[sizes == 0].sum():g} at size 0; "
+            "leave empty batches out of both batch and arrival_rate, or shift the law with loc=1"
+        )
+    order = [index for index in np.argsort(sizes) if masses[index] > 0]
+    return sizes[order], masses[order] / masses.sum()

@@ -1,0 +1,56 @@
+"""A rule and a batch law together: the load, and the branching of preemptions that all results rest on."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from lifoq import _core as core
+from lifoq._checks import Floats
+from lifoq._search import least
+from lifoq.distributions import series
+from lifoq.lifo.batch import Batch
+from lifoq.lifo.rules import Rule
+
+
+class Dynamics:
+    """The queue without a capacity."""
+
+    def __init__(self, rule: Rule, batch: Batch) -> None:
+        self.rule, self.batch, self.service, self.rate = rule, batch, rule.service, rule.rate
+
+    @cached_property
+    def load(self) -> float:
+        return self.batch.mean * self.rule.preemptions
+
+    @property
+    def idle(self) -> float:
+        return 1 - self.load
+
+    @cached_property
+    def slope(self) -> float:
+        """The logarithm of the ratio between the probabilities of successive long queues."""
+        with np.errstate(all="ignore"):
+            return self.batch.slope(self.rule.log_preemptions)
+
+    @cached_property
+    def escape_probability(self) -> float:
+        """The probability that a busy period never ends: the greatest root of q = 1 - X(Ψ(0, 1 - q))."""
+        if self.load <= 1:
+            return 0.0
+        offspring = self.rule.kernel.transform("preemptions").compound(self.batch.significant_tail)
+        root = least(lambda q: q > 1e-280 and offspring.complement(-math.log1p(-q)).real <= q, 1.0)
+        return root if root > 2e-280 else 0.0
+
+    def passage(self, *, in_customers: bool = False) -> core.Transform:
+        """From a customer's first service to its departure, in time or in customers served."""
+        return self.rule.kernel.passage(self.batch.significant_tail, in_customers)
+
+    def passage_series(self, order: int) -> Floats:
+        return series.passage(self.rule.kernel_series(order), self.batch.series(order), self.idle)
+
+    def progeny_series(self, order: int) -> Floats:
+        """The series of the customers served in a passage, who include the customer itself."""
+        kernel = np.zeros((order + 1, order + 1))
+        kernel[:, :2] = self.rule.preemption_series(order)[:, None]
+        return series.passage(kernel, self.batch.series(order), self.idle)

@@ -1,0 +1,46 @@
+"""The times of a customer and of a busy period."""
+
+from lifoq.distributions import series
+from lifoq.distributions.inverted import Recipe
+from lifoq.lifo.batch import Tally
+from lifoq.lifo.dynamics import Dynamics
+from lifoq.lifo.rules import Repeat, Rule
+
+
+def dilated_service(rule: Rule) -> Recipe:
+    """Ψ(s, 1)."""
+    return Recipe(
+        rule.kernel.transform("dilated"),
+        lambda order: rule.joint_series(0, order),
+        rule.has_moment,
+        rule.service,
+        rule.rate,
+        at_zero=rule.service.cdf(0),
+        low=rule.service.support()[0],
+        uninterrupted=(1.0, rule.rate),
+    )
+
+
+def wasted_service(rule: Repeat) -> Recipe:
+    """The attempts that were cut short; under restart, L(s) of Field."""
+    transform, at_zero = rule.kernel.transform("wasted"), rule.service.lst(rule.rate)
+    return Recipe(transform, rule.wasted_series, rule.has_moment, rule.service, rule.rate, at_zero)
+
+
+def passages(queue: Dynamics, count: Tally) -> Recipe:
+    """A number of passages in a row: a customer's place in its batch for its sojourn, or all of it for a busy period."""
+    rule, service = queue.rule, queue.service
+    instant = service.cdf(0)
+    # Under resume, a batch that needs no service interrupts without leaving a trace.
+    interruptions = queue.rate * (1 if rule.repeats else 1 - queue.batch.pgf(instant))
+    return Recipe(
+        queue.passage().compound(count.significant_tail),
+        lambda order: series.compose(count.series(order), queue.passage_series(order)),
+        rule.has_moment,
+        service,
+        queue.rate,
+        at_zero=count.pgf(instant),
+        low=service.support()[0] * int((count.tail == 1).sum()),
+        uninterrupted=(count.pgf_slope(instant), interruptions),
+        keeps_atoms=not rule.repeats,
+    )

@@ -1,0 +1,98 @@
+"""The M/G/1 queue under seven orders of service."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from lifoq import _checks
+from lifoq._errors import UnstableQueueError
+from lifoq._frozen import Frozen
+from lifoq.distributions.inverted import Inverted
+from lifoq.distributions.moments_only import MomentsOnly
+from lifoq.distributions.origin import Origin
+from lifoq.laws import Exponential, Gamma, Law, Weibull
+from lifoq.lifo import PreemptiveLIFO
+from lifoq.mg1 import waits
+
+DISCIPLINES = ("fifo", "lifo", "mixed", "random", "ps", "preemptive-lifo", "lrpt")
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class MG1(Frozen):
+    """One server with Poisson arrivals that wastes no work.
+
+    Parameters
+    ----------
+    arrival_rate : float
+    service
+        The law of a service time, or anything that `as_law` takes. The load must be under 1.
+    discipline : str, default "fifo"
+        Without preemption: ``"fifo"``, ``"lifo"``, ``"random"``, or ``"mixed"``, in which an arrival joins the front
+        of the line with ``front_probability``. With it: ``"ps"`` (processor sharing), ``"preemptive-lifo"``, or
+        ``"lrpt"`` (longest remaining processing time first).
+    front_probability : float, optional
+        For ``"mixed"``, and only for it. 0 gives FIFO, and 1 gives LIFO.
+    """
+
+    arrival_rate: float
+    service: Law
+    discipline: str
+    front_probability: float | None
+
+    def __init__(
+        self, arrival_rate: float, service: Any, discipline: str = "fifo", *, front_probability: float | None = None
+    ) -> None:
+        queue = PreemptiveLIFO(arrival_rate, service, "resume")
+        if (_checks.one_of("discipline", discipline, DISCIPLINES) == "mixed") != (front_probability is not None):
+            raise ValueError(
+                f"discipline is {discipline!r} and front_probability is {front_probability!r}; "
+                "give a front_probability with 'mixed', and with no other discipline"
+            )
+        front = None if front_probability is None else _checks.probability("front_probability", front_probability)
+        if not queue.is_stable:
+            raise UnstableQueueError(
+                f"the load is {queue.load:.6g} at arrival_rate {queue.arrival_rate:.6g}, so the queue is unstable; "
+                f"give a rate below the critical one, {queue.critical_arrival_rate:.6g}, or shorten the service"
+            )
+        self._set(
+            arrival_rate=queue.arrival_rate, service=queue.service, discipline=discipline, front_probability=front
+        )
+
+    @cached_property
+    def _resume(self) -> PreemptiveLIFO:
+        """Every order that wastes no work has the workload and the busy periods of this queue."""
+        return PreemptiveLIFO(self.arrival_rate, self.service, "resume")
+
+    @property
+    def load(self) -> float:
+        """The share of time for which the server is busy."""
+        return self._resume.load
+
+    @property
+    def idle_probability(self) -> float:
+        """The share of time for which the system is empty."""
+        return self._resume.idle_probability
+
+    @cached_property
+    def waiting_time(self) -> Law:
+        """The sojourn time less the customer's own service.
+
+        Under ``"random"`` only the mean and variance have a formula. Under ``"ps"`` only the mean has one, and the
+        variance for exponential service. The rest raises `NoFormulaError`.
+        """
+        origin, queue, service = Origin(self, "waiting_time"), self._resume, self.service
+        match self.discipline:
+            case "random":
+                second = partial(waits.random_second_moment, queue)
+                return MomentsOnly(origin, "in random order", queue.workload.mean, second)
+            case "ps":
+                moments = [partial(waits.sharing_mean, queue)]
+                if isinstance(service, Exponential) or (isinstance(service, Gamma | Weibull) and service.shape == 1):
+                    moments.append(partial(waits.sharing_second_moment, queue))
+                return MomentsOnly(origin, "under processor sharing with this service law", *moments)
+            case "preemptive-lifo":
+                return Inverted(origin, waits.preemptive_lifo(queue))
+            case "lrpt":
+                return Inverted(origin, waits.lrpt(queue))
+        front = float(self.discipline == "lifo") if self.front_probability is None else self.front_probability
+        return Inverted(origin, waits.mixed(queue, front))

@@ -1,0 +1,79 @@
+"""Deciding which of two queues overflows less, after Koole, Nuyens and Righter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifoq import _checks
+from lifoq.lifo import PreemptiveLIFO
+from lifoq.orders.laws import stochastically_smaller
+
+_LONGEST = 2**15 - 1
+# For each rule that has one, the order of services that orders the longest queues, and the source.
+_THEOREMS = {
+    "resume": ("lt", "Theorem 3.4 of Koole, Nuyens and Righter: the service is smaller in the Laplace transform order"),
+    # Their Theorem 3.9 claims this for the increasing concave order, which is false.
+    "restart": ("st", "what holds of Theorem 3.9 of Koole, Nuyens and Righter: the service is stochastically smaller"),
+}
+_RESAMPLE = "Theorem 3.6 of Koole, Nuyens and Righter: an attempt is the more likely to finish before the next arrival"
+
+
+@dataclass(frozen=True)
+class MaxQueueComparison:
+    """Which of two queues has the stochastically smaller `max_queue_length`.
+
+    Attributes
+    ----------
+    smaller : {"a", "b", "equal"} or None
+        None if the tails cross.
+    theorem : str or None
+        What guarantees the verdict for every buffer size. Without one, the tails were compared up to 32,767.
+    crossings : tuple of int
+        Each buffer size at which the other queue becomes the one that overflows less.
+    on_grid : bool
+        Whether the verdict, or the theorem's premise, was checked only at finitely many points.
+    """
+
+    smaller: str | None
+    theorem: str | None
+    crossings: tuple[int, ...]
+    on_grid: bool
+
+
+def compare_max_queue(a: PreemptiveLIFO, b: PreemptiveLIFO) -> MaxQueueComparison:
+    """Say which of two queues overflows less and which theorem guarantees it, or where their tails cross.
+
+    The theorems are for queues that differ only in their service. Any others are compared numerically.
+
+    Returns
+    -------
+    MaxQueueComparison
+        With ``smaller``, ``theorem``, ``crossings`` and ``on_grid``.
+    """
+    for name, queue in (("a", a), ("b", b)):
+        if not isinstance(queue, PreemptiveLIFO):
+            raise TypeError(f"{name} is {_checks.shown(queue)}; give a PreemptiveLIFO")
+    sizes = np.arange(_LONGEST + 1)
+    first, second = a.max_queue_length.logsf(sizes), b.max_queue_length.logsf(sizes)
+    with np.errstate(invalid="ignore"):
+        apart = np.flatnonzero(np.abs(first - second) > 1e-10 * (1 + sizes))
+    a_lower = (first < second)[apart]
+    crossings = tuple(apart[1:][a_lower[1:] != a_lower[:-1]].tolist())
+    if crossings:
+        return MaxQueueComparison(None, None, crossings, False)
+    smaller = "equal" if not apart.size else "a" if a_lower[0] else "b"
+    theorem, on_grid = _guarantee(b, a) if smaller == "b" else _guarantee(a, b)
+    if smaller == "equal" and not _guarantee(b, a)[0]:
+        theorem, on_grid = None, True
+    return MaxQueueComparison(smaller, theorem, (), on_grid)
+
+
+def _guarantee(better: PreemptiveLIFO, worse: PreemptiveLIFO) -> tuple[str | None, bool]:
+    """The theorem by which ``better`` overflows no more than ``worse``, and whether that rests on a grid."""
+    if better != PreemptiveLIFO(**{**worse._fields(), "service": better.service}):
+        return None, True
+    if better.preemption == "resample":
+        return (_RESAMPLE, False) if better.load <= worse.load * (1 + 1e-12) else (None, True)
+    order, theorem = _THEOREMS[better.preemption]
+    premise = stochastically_smaller(better.service, worse.service, order)
+    return (theorem, premise.on_grid) if premise else (None, True)

@@ -1,0 +1,107 @@
+//! Tabulated densities and expectations over them. The formulas are Python functions of arrays.
+
+use std::sync::Arc;
+
+use lifoq_core::quadrature::{self, Density, Source};
+use lifoq_core::{Error, Result};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::call::PyCallArgs;
+use pyo3::prelude::*;
+
+use crate::to_python;
+use crate::transform::PyTransform;
+
+/// Calls Python from the core, and keeps an exception until the core has unwound.
+#[derive(Default)]
+struct Caller(Option<PyErr>);
+
+impl Caller {
+    fn call<'py>(
+        &mut self,
+        function: &Bound<'py, PyAny>,
+        arguments: impl PyCallArgs<'py>,
+    ) -> Result<Vec<f64>> {
+        let call = || {
+            Ok(function
+                .call1(arguments)?
+                .extract::<PyReadonlyArray1<f64>>()?
+                .as_array()
+                .to_vec())
+        };
+        call().map_err(|error: PyErr| {
+            self.0 = Some(error);
+            Error::Interrupted
+        })
+    }
+
+    fn finish<T>(self, result: Result<T>) -> PyResult<T> {
+        result.map_err(|error| self.0.unwrap_or_else(|| to_python(error)))
+    }
+}
+
+struct Formulas<'py> {
+    logs: Bound<'py, PyAny>,
+    masses: Bound<'py, PyAny>,
+    caller: Caller,
+}
+
+impl Source for Formulas<'_> {
+    fn logs(&mut self, times: &[f64]) -> Result<Vec<f64>> {
+        self.caller
+            .call(&self.logs, (PyArray1::from_slice(self.logs.py(), times),))
+    }
+
+    fn masses(&mut self, lows: &[f64], highs: &[f64]) -> Result<Vec<f64>> {
+        let array = |values| PyArray1::from_slice(self.masses.py(), values);
+        self.caller.call(&self.masses, (array(lows), array(highs)))
+    }
+}
+
+#[pyclass(name = "Density", module = "lifoq._core", frozen)]
+pub struct PyDensity(pub Arc<Density>);
+
+#[pymethods]
+impl PyDensity {
+    #[staticmethod]
+    fn tabulate<'py>(
+        logs: Bound<'py, PyAny>,
+        masses: Bound<'py, PyAny>,
+        edges: Vec<f64>,
+        decay: f64,
+        abscissa: f64,
+    ) -> PyResult<(Self, f64, bool)> {
+        let mut source = Formulas {
+            logs,
+            masses,
+            caller: Caller::default(),
+        };
+        let result = quadrature::tabulate(&mut source, &edges, decay, abscissa);
+        let (density, found, rough) = source.caller.finish(result)?;
+        Ok((Self(Arc::new(density)), found, rough))
+    }
+
+    #[staticmethod]
+    fn steps(lows: Vec<f64>, highs: Vec<f64>, masses: Vec<f64>, abscissa: f64) -> PyResult<Self> {
+        Ok(Self(Arc::new(
+            Density::steps(&lows, &highs, &masses, abscissa).map_err(to_python)?,
+        )))
+    }
+
+    fn transform(&self) -> PyTransform {
+        PyTransform(self.0.clone())
+    }
+
+    fn log_expectations(
+        &self,
+        integrand: Bound<'_, PyAny>,
+        tilt: f64,
+        limits: Vec<(f64, f64)>,
+    ) -> PyResult<Vec<f64>> {
+        let (py, mut caller) = (integrand.py(), Caller::default());
+        let result = quadrature::log_expectations(&self.0, tilt, &limits, &mut |owners, times| {
+            let owners = PyArray1::from_iter(py, owners.iter().map(|&owner| owner as isize));
+            caller.call(&integrand, (owners, PyArray1::from_slice(py, times)))
+        });
+        caller.finish(result)
+    }
+}

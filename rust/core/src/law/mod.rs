@@ -1,0 +1,58 @@
+//! Service laws: how each is drawn from, and its transform where that has a closed form.
+//!
+//! Densities and moments stand on the Python side, which also checks the parameters.
+
+mod deterministic;
+mod discrete;
+mod exponential;
+mod gamma;
+mod lognormal;
+mod mixture;
+mod pareto;
+mod tabulated;
+mod uniform;
+mod weibull;
+
+use std::sync::Arc;
+
+pub use discrete::Discrete;
+pub use mixture::Mixture;
+pub use tabulated::Tabulated;
+
+use crate::random::Sample;
+use crate::transform::Shared;
+use crate::{Error, Result};
+
+pub trait Law: Sample {
+    /// The transform, if there is a better way to it than quadrature.
+    fn closed_form(&self) -> Option<Shared> {
+        None
+    }
+}
+
+/// The law of a parametric family, with its parameters in the order of the Python class.
+pub fn named(family: &str, parameters: &[f64]) -> Result<Arc<dyn Law>> {
+    Ok(match (family, parameters) {
+        ("Deterministic", &[value]) => Arc::new(deterministic::Deterministic { value }),
+        ("Exponential", &[rate]) => Arc::new(exponential::Exponential { mean: 1.0 / rate }),
+        ("Gamma", &[shape, scale]) => Arc::new(gamma::Gamma { shape, scale }),
+        ("Lognormal", &[mu, sigma]) => Arc::new(lognormal::Lognormal { mu, sigma }),
+        ("Pareto", &[shape, scale]) => Arc::new(pareto::Pareto { shape, scale }),
+        ("Uniform", &[low, high]) => Arc::new(uniform::Uniform { low, high }),
+        ("Weibull", &[shape, scale]) => Arc::new(weibull::Weibull { shape, scale }),
+        _ => return Err(Error::Invalid(format!("no law is {family}{parameters:?}"))),
+    })
+}
+
+/// Fails unless there is one usable weight for each of `count` things to choose from.
+fn check_weights(weights: &[f64], count: usize) -> Result<()> {
+    let usable =
+        weights.iter().all(|w| w.is_finite() && *w >= 0.0) && weights.iter().any(|w| *w > 0.0);
+    Error::unless(
+        usable && weights.len() == count,
+        "each choice needs a weight, and not all may be 0",
+    )
+}
+
+/// How many indices are drawn at a time by the laws that choose among several things.
+const BLOCK: usize = 256;

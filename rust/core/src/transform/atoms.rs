@@ -1,0 +1,246 @@
+//! Sums over point masses. A crowd of atoms is replaced by a few that integrate polynomials alike,
+//! so a million observed durations cost little more than a thousand.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::OnceLock;
+
+use super::{C, Lst, Transform};
+use crate::vector::widened;
+use crate::{Error, Result};
+
+/// The atoms that stand in for a crowded bin. They give e^(-st) to rounding while |s| times the
+/// bin's width is at most `BIN`.
+const PROXIES: usize = 24;
+const BIN: f64 = 8.0;
+/// e^-FADED is below rounding.
+pub const FADED: f64 = 42.0;
+const LEVELS: usize = 48;
+const BLOCK: usize = 64;
+const LANES: usize = 4;
+
+struct Level {
+    times: Vec<f64>,
+    masses: Vec<f64>,
+    /// The mass from each atom on, and a final 0.
+    remaining: Vec<f64>,
+}
+
+impl Level {
+    fn new(times: Vec<f64>, masses: Vec<f64>) -> Self {
+        let mut remaining = vec![0.0; masses.len() + 1];
+        // Compensated, since the sum runs over as many terms as there are observations.
+        let mut lost = 0.0;
+        for (index, mass) in masses.iter().enumerate().rev() {
+            remaining[index] = remaining[index + 1] + (mass + lost);
+            lost = (mass + lost) - (remaining[index] - remaining[index + 1]);
+        }
+        Self {
+            times,
+            masses,
+            remaining,
+        }
+    }
+
+    fn compressed(&self, width: f64) -> Self {
+        let (mut times, mut masses) = (Vec::new(), Vec::new());
+        let mut start = 0;
+        while start < self.times.len() {
+            // An atom at 0 stays alone: its rounding would swamp the small complement of the others.
+            let end = if self.times[start] == 0.0 {
+                0.0
+            } else {
+                self.times[start] + width
+            };
+            let bin = start..start + self.times[start..].partition_point(|&t| t <= end);
+            let (crowd, weights) = (&self.times[bin.clone()], &self.masses[bin.clone()]);
+            if crowd.len() <= PROXIES || crowd[0] == crowd[crowd.len() - 1] {
+                times.extend_from_slice(crowd);
+                masses.extend_from_slice(weights);
+            } else {
+                for (time, mass) in proxies(crowd, weights) {
+                    times.push(time);
+                    masses.push(mass);
+                }
+            }
+            start = bin.end;
+        }
+        Self::new(times, masses)
+    }
+}
+
+/// Chebyshev nodes, in rising order, with the weights that keep the first moments of the atoms.
+fn proxies(times: &[f64], masses: &[f64]) -> impl Iterator<Item = (f64, f64)> {
+    let (low, half) = (times[0], 0.5 * (times[times.len() - 1] - times[0]));
+    let mut moments = [0.0; PROXIES];
+    for (times, masses) in times.chunks(16 * BLOCK).zip(masses.chunks(16 * BLOCK)) {
+        let mut partial = [0.0; PROXIES];
+        for (t, &mass) in times.iter().zip(masses) {
+            let x = 1.0 - (t - low) / half;
+            let (mut current, mut next) = (mass, mass * x);
+            for sum in &mut partial {
+                *sum += current;
+                (current, next) = (next, 2.0 * x * next - current);
+            }
+        }
+        moments
+            .iter_mut()
+            .zip(partial)
+            .for_each(|(moment, part)| *moment += part);
+    }
+    (0..PROXIES).map(move |node| {
+        let x = (PI * (node as f64 + 0.5) / PROXIES as f64).cos();
+        let (mut current, mut next, mut sum) = (1.0, x, -0.5 * moments[0]);
+        for moment in moments {
+            sum += moment * current;
+            (current, next) = (next, 2.0 * x * next - current);
+        }
+        (low + half * (1.0 - x), 2.0 * sum / PROXIES as f64)
+    })
+}
+
+pub struct Atoms {
+    exact: Level,
+    /// Level k has bins of 2^-k of the range, and is made when first needed.
+    levels: [OnceLock<Level>; LEVELS],
+    /// The step of a lattice on which all the atoms lie.
+    span: Option<f64>,
+}
+
+impl Atoms {
+    pub fn new(times: Vec<f64>, masses: Vec<f64>, span: Option<f64>) -> Result<Self> {
+        let valid = !times.is_empty() && times.len() == masses.len() && times.is_sorted();
+        Error::unless(valid, "atoms must be in rising order, each with a mass")?;
+        Ok(Self {
+            exact: Level::new(times, masses),
+            levels: [const { OnceLock::new() }; LEVELS],
+            span,
+        })
+    }
+
+    fn first(&self) -> f64 {
+        self.exact.times[0]
+    }
+
+    fn range(&self) -> f64 {
+        self.exact.times[self.exact.times.len() - 1] - self.first()
+    }
+
+    /// The lowest frequency that the lattice cannot tell from that of `s`.
+    fn aliased(&self, s: C) -> C {
+        let period = self.span.map(|span| TAU / span);
+        period.map_or(s, |period| {
+            C::new(s.re, s.im - period * (s.im / period).round())
+        })
+    }
+
+    fn level(&self, frequency: f64) -> &Level {
+        let depth = (frequency * self.range() / BIN).log2().ceil().max(0.0);
+        match self.levels.get(depth as usize) {
+            Some(level) if self.exact.times.len() > 2 * PROXIES => {
+                level.get_or_init(|| self.exact.compressed(self.range() / depth.exp2()))
+            }
+            _ => &self.exact,
+        }
+    }
+
+    /// The sum over atoms of `given(t, e^(-st))`, which varies no faster than e^(-harmonics s t), and
+    /// has the value 0 once e^(-st) has fallen by `fading` e-folds.
+    #[inline(always)]
+    pub fn sum(&self, s: C, harmonics: f64, fading: f64, given: impl Fn(f64, Lst) -> Lst) -> Lst {
+        let s = self.aliased(s);
+        let level = self.level(harmonics * s.norm());
+        let count = level
+            .times
+            .partition_point(|t| s.re * (t - self.first()) <= fading);
+        let mut total = Lst {
+            value: C::ZERO,
+            complement: level.remaining[count].into(),
+        };
+        widened(
+            #[inline(always)]
+            || {
+                let mut parts = [[0.0; BLOCK]; 4];
+                for (times, masses) in level.times[..count]
+                    .chunks(BLOCK)
+                    .zip(level.masses.chunks(BLOCK))
+                {
+                    for (index, (&t, &mass)) in times.iter().zip(masses).enumerate().take(BLOCK) {
+                        let term = given(t, Lst::of_constant(t, s));
+                        parts[0][index] = mass * term.value.re;
+                        parts[1][index] = mass * term.value.im;
+                        parts[2][index] = mass * term.complement.re;
+                        parts[3][index] = mass * term.complement.im;
+                    }
+                    total.value +=
+                        C::new(add(&parts[0][..times.len()]), add(&parts[1][..times.len()]));
+                    total.complement +=
+                        C::new(add(&parts[2][..times.len()]), add(&parts[3][..times.len()]));
+                }
+            },
+        );
+        total
+    }
+
+    /// About how many terms `sum` takes.
+    pub fn terms(&self, s: C, harmonics: f64) -> f64 {
+        let reach = (FADED / s.re.max(0.0)).min(self.range());
+        let count = self
+            .exact
+            .times
+            .partition_point(|t| t - self.first() <= reach);
+        let bins = 1.0 + 1.5 * harmonics * self.aliased(s).norm() * reach / BIN;
+        20.0 + (count as f64).min(bins * PROXIES as f64)
+    }
+}
+
+#[inline(always)]
+fn add(values: &[f64]) -> f64 {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
+    for chunk in chunks {
+        sums.iter_mut()
+            .zip(chunk)
+            .for_each(|(sum, value)| *sum += value);
+    }
+    sums.iter().chain(rest).sum()
+}
+
+impl Transform for Atoms {
+    fn at(&self, s: C) -> Lst {
+        self.sum(
+            s,
+            1.0,
+            FADED,
+            #[inline(always)]
+            |_, constant| constant,
+        )
+    }
+
+    fn cost(&self, s: C) -> f64 {
+        self.terms(s, 1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_compressed_crowd_equals_the_plain_sum() {
+        let times: Vec<f64> = (0..20_000)
+            .map(|k| (f64::from(k) / 4000.0).powi(3))
+            .collect();
+        let atoms = Atoms::new(times.clone(), vec![5e-5; 20_000], None).unwrap();
+        for s in [
+            C::new(1e-3, 0.0),
+            C::new(0.5, 3.0),
+            C::new(-0.01, 0.4),
+            C::new(20.0, 900.0),
+        ] {
+            let plain: C = times.iter().map(|t| (-s * t).exp()).sum::<C>() * 5e-5;
+            let found = atoms.at(s);
+            assert!((found.value - plain).norm() < 1e-13, "{s}");
+            assert!((found.complement + plain - 1.0).norm() < 1e-13, "{s}");
+        }
+    }
+}

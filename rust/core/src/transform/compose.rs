@@ -1,0 +1,131 @@
+//! Transforms built from other transforms.
+
+use std::sync::Arc;
+
+use super::{C, Lst, Shared, Transform, ratio};
+
+struct Composed<F> {
+    formula: F,
+    inputs: Vec<Shared>,
+}
+
+impl<F: Fn(C) -> Lst + Send + Sync> Transform for Composed<F> {
+    fn at(&self, s: C) -> Lst {
+        (self.formula)(s)
+    }
+
+    fn cost(&self, s: C) -> f64 {
+        5.0 + self.inputs.iter().map(|input| input.cost(s)).sum::<f64>()
+    }
+}
+
+fn composed(inputs: Vec<Shared>, formula: impl Fn(C) -> Lst + Send + Sync + 'static) -> Shared {
+    Arc::new(Composed { formula, inputs })
+}
+
+/// A weighted sum of laws, with whatever weight is left over at 0.
+pub fn mixture(parts: Vec<(f64, Shared)>) -> Shared {
+    let spare = 1.0 - parts.iter().map(|part| part.0).sum::<f64>();
+    let at_zero = if spare.abs() < 1e-15 { 0.0 } else { spare };
+    composed(
+        parts.iter().map(|part| part.1.clone()).collect(),
+        move |s| {
+            let mut sum = Lst {
+                value: at_zero.into(),
+                complement: C::ZERO,
+            };
+            parts
+                .iter()
+                .for_each(|(weight, part)| sum.add(*weight, part.at(s)));
+            sum
+        },
+    )
+}
+
+/// The sum of two independent variables.
+pub fn sum(first: Shared, second: Shared) -> Shared {
+    composed(vec![first.clone(), second.clone()], move |s| {
+        let (a, b) = (first.at(s), second.at(s));
+        Lst {
+            value: a.value * b.value,
+            complement: a.complement + a.value * b.complement,
+        }
+    })
+}
+
+/// The service if no arrival interrupts it, and otherwise 0.
+pub fn uninterrupted(service: Shared, rate: f64) -> Shared {
+    let chance = service.at(rate.into());
+    composed(vec![service.clone()], move |s| {
+        Lst::from_complement(-service.at(s + rate).minus(chance))
+    })
+}
+
+/// A delay in which arrivals at `rate` each add a `busy` period; without `own`, those periods alone.
+pub fn delayed(delay: Shared, rate: f64, busy: Shared, own: bool) -> Shared {
+    composed(vec![delay.clone(), busy.clone()], move |s| {
+        let added = rate * busy.at(s).complement;
+        delay.at(if own { s + added } else { added })
+    })
+}
+
+/// Nothing with probability 1 - load, and else `head` plus a geometric number of `layer`s.
+pub fn workload(load: f64, head: Shared, layer: Shared) -> Shared {
+    composed(vec![head.clone(), layer.clone()], move |s| {
+        let (idle, layers) = (1.0 - load, load * layer.at(s).complement);
+        if s.im == 0.0 && idle + layers.re <= 0.0 {
+            return Lst::DIVERGENT;
+        }
+        Lst::from_complement(load * ratio(layers + idle * head.at(s).complement, idle + layers))
+    })
+}
+
+/// The law of a count, held as P(N > 0), P(N > 1), ...
+#[derive(Clone)]
+pub struct Count(pub Vec<f64>);
+
+impl Count {
+    /// 1 - E z^N, from 1 - z.
+    pub fn complement(&self, y: C) -> C {
+        y * self
+            .0
+            .iter()
+            .rev()
+            .fold(C::ZERO, |sum, tail| sum * (1.0 - y) + tail)
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.0.len() as f64
+    }
+}
+
+struct Compound {
+    count: Count,
+    term: Shared,
+}
+
+/// The sum of `count` independent terms.
+pub fn compound(count: Count, term: Shared) -> Shared {
+    if count.0 == [1.0] {
+        term
+    } else {
+        Arc::new(Compound { count, term })
+    }
+}
+
+impl Transform for Compound {
+    fn at(&self, s: C) -> Lst {
+        if self.count.0.is_empty() {
+            return Lst::from_complement(C::ZERO);
+        }
+        Lst::from_complement(self.count.complement(self.term.at(s).complement))
+    }
+
+    fn cost(&self, s: C) -> f64 {
+        if self.count.0.is_empty() {
+            1.0
+        } else {
+            self.count.cost() + self.term.cost(s)
+        }
+    }
+}
