@@ -20,11 +20,13 @@ from lifoq.laws import (
 from lifoq.lifo import PreemptiveLIFO
 from lifoq.mg1 import MG1, least_waiting_variance, waiting_variance_range
 from lifoq.orders import compare_max_queue, stochastically_smaller
+from lifoq.priority import AchievableRegion, RelativePriority
 from lifoq.traces import Trace, read_trace
 
 __all__ = [
     "MG1",
     "AccuracyWarning",
+    "AchievableRegion",
     "Deterministic",
     "Discrete",
     "Empirical",
@@ -37,6 +39,7 @@ __all__ = [
     "NoFormulaError",
     "Pareto",
     "PreemptiveLIFO",
+    "RelativePriority",
     "TemperedLomax",
     "Trace",
     "Uniform",
