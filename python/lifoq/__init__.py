@@ -21,6 +21,7 @@ from lifoq.lifo import PreemptiveLIFO
 from lifoq.mg1 import MG1, least_waiting_variance, waiting_variance_range
 from lifoq.orders import compare_max_queue, stochastically_smaller
 from lifoq.priority import AchievableRegion, RelativePriority
+from lifoq.simulation import Estimate, Records, Run, SamplePath, replay, simulate_many
 from lifoq.traces import Trace, read_trace
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "Deterministic",
     "Discrete",
     "Empirical",
+    "Estimate",
     "Exponential",
     "Gamma",
     "HeavyTailWarning",
@@ -39,7 +41,10 @@ __all__ = [
     "NoFormulaError",
     "Pareto",
     "PreemptiveLIFO",
+    "Records",
     "RelativePriority",
+    "Run",
+    "SamplePath",
     "TemperedLomax",
     "Trace",
     "Uniform",
@@ -50,6 +55,8 @@ __all__ = [
     "compare_max_queue",
     "least_waiting_variance",
     "read_trace",
+    "replay",
+    "simulate_many",
     "stochastically_smaller",
     "waiting_variance_range",
 ]

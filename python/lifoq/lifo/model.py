@@ -26,6 +26,7 @@ from lifoq.lifo.in_service import InService
 from lifoq.lifo.max_queue import MaxQueueLength
 from lifoq.lifo.occupancy import MOST_CAPACITY, BoundedNumber, FiniteRoom, NumberInSystem
 from lifoq.lifo.rules import RULES, Repeat
+from lifoq.lifo.simulated import SimulatedLIFO
 from lifoq.lifo.visits import Visits
 from lifoq.lifo.workload import WorkloadTail, heavy_traffic_limit, workload, workload_tail
 
@@ -33,7 +34,7 @@ _SINGLE = Batch(1)
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class PreemptiveLIFO(Frozen):
+class PreemptiveLIFO(Frozen, SimulatedLIFO):
     """One server with Poisson arrivals, at which the newest arrival always preempts.
 
     Parameters

@@ -13,12 +13,13 @@ from lifoq.distributions.origin import Origin
 from lifoq.laws import Exponential, Gamma, Law, Weibull
 from lifoq.lifo import PreemptiveLIFO
 from lifoq.mg1 import waits
+from lifoq.mg1.simulated import SimulatedMG1
 
 DISCIPLINES = ("fifo", "lifo", "mixed", "random", "ps", "preemptive-lifo", "lrpt")
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class MG1(Frozen):
+class MG1(Frozen, SimulatedMG1):
     """One server with Poisson arrivals that wastes no work.
 
     Parameters

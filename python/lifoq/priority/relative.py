@@ -12,10 +12,11 @@ from lifoq._checks import Floats
 from lifoq._errors import NoFormulaError
 from lifoq.laws.interface import elementwise
 from lifoq.priority.classes import Classes
+from lifoq.priority.simulated import SimulatedPriority
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RelativePriority(Classes):
+class RelativePriority(Classes, SimulatedPriority):
     """One server and several classes of customers, in which a class's weight sets its chance to go next.
 
     When a service ends, the next customer is of class i with probability proportional to ``weights[i]`` times the

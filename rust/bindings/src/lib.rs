@@ -5,6 +5,7 @@ mod law;
 mod quadrature;
 mod recursions;
 mod signals;
+mod simulation;
 mod transform;
 
 use lifoq_core::Error;
@@ -30,5 +31,5 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(recursions::max_queue_log_tails, module)?)?;
     module.add_function(wrap_pyfunction!(recursions::solve_renewal, module)?)?;
     module.add_function(wrap_pyfunction!(recursions::busy_period_customers, module)?)?;
-    Ok(())
+    simulation::register(module)
 }

@@ -1,0 +1,62 @@
+"""A simulated number with its uncertainty."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """A simulated value and its confidence interval.
+
+    The fields are floats, or arrays where the question was asked of an array. ``float(estimate)`` is the value, and
+    ``x in estimate`` says whether the interval holds ``x``.
+
+    Attributes
+    ----------
+    value : float or ndarray
+        The point estimate.
+    low, high : float or ndarray
+        The ends of the interval. ``high`` is ``inf`` where the run was too short to bound the value.
+    stderr : float or ndarray
+        The standard error, which allows for the dependence between customers.
+    confidence : float
+        The share of such intervals that should hold the true value.
+    """
+
+    value: Any
+    low: Any
+    high: Any
+    stderr: Any
+    confidence: float
+
+    def __post_init__(self) -> None:
+        if np.ndim(self.value) == 0:
+            for name in ("value", "low", "high", "stderr"):
+                object.__setattr__(self, name, float(getattr(self, name)))
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __contains__(self, x: Any) -> bool:
+        return bool(np.all((self.low <= x) & (x <= self.high)))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Estimate):
+            return NotImplemented
+        return all(np.array_equal(mine, getattr(other, name)) for name, mine in vars(self).items())
+
+    def __repr__(self) -> str:
+        value, low, high = self._texts()
+        return f"Estimate({value}, {100 * self.confidence:g}% interval {low} to {high})"
+
+    def _texts(self) -> list[str]:
+        """The value and the ends, with two digits more than they have in common."""
+        numbers = self.value, self.low, self.high
+        if np.ndim(self.value):
+            return [np.array2string(array, precision=4, threshold=8) for array in numbers]
+        spread = (self.high - self.low) / self.value if 0 < self.value < math.inf else math.inf
+        digits = 3 if spread > 0.1 else 2 + math.ceil(-math.log10(max(spread, 1e-8)))
+        return [f"{number:.{digits}g}" for number in numbers]

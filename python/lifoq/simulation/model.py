@@ -1,0 +1,232 @@
+"""The entry points: ``simulate`` for a model, and `simulate_many`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifoq import _checks, _core
+from lifoq._checks import Seed
+from lifoq._errors import HeavyTailWarning, warn
+from lifoq.simulation.progress import Progress
+from lifoq.simulation.request import Request, request
+from lifoq.simulation.run import Run
+from lifoq.simulation.subject import Job, Subject
+from lifoq.simulation.workers import Work, complete
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+MAX_CUSTOMERS = 10**15
+MAX_THREADS = 1024
+BUSY_PERIOD_LIMIT = 20_000_000
+# A run to a precision starts with this many customers, and goes on until it has this many busy periods: an interval
+# from fewer is too often narrow by luck.
+FIRST_STAGE = 50_000
+LEAST_BUSY_PERIODS = 5_000
+
+
+class Simulated(Subject):
+    """Gives a model its ``simulate`` method."""
+
+    def simulate(
+        self,
+        customers: int = 1_000_000,
+        *,
+        rng: Seed = None,
+        measures: Iterable[str] | None = None,
+        points: Mapping[str, ArrayLike] | None = None,
+        rtol: float | None = None,
+        confidence: float = 0.95,
+        threads: int | None = None,
+        executor: "Executor | None" = None,
+        progress: bool | None = None,
+    ) -> Run:
+        """Simulate the queue event by event.
+
+        A run is made of whole busy periods, so it needs no warm-up, and its memory does not grow with ``customers``.
+
+        Parameters
+        ----------
+        customers : int
+            How many arrive. The busy period in progress is then finished, which takes a few more.
+        rng : int, numpy.random.Generator or None
+            The seed. It fixes the result for any ``threads`` or ``executor``, though not across releases of lifoq.
+        measures : list of str, optional
+            What to tally, by the model's own names. The default is all but ``"in_service"``. The idle and loss
+            probabilities always are.
+        points : dict, optional
+            For a measure, thresholds at which its tail is counted exactly rather than interpolated, as is needed at an
+            atom: ``{"sojourn_time": [1.0]}``. A measure named here is tallied.
+        rtol : float, optional
+            Stop once the interval for each measure's mean has this relative half-width. ``customers`` is then the most
+            to simulate, and a warning says if it comes first.
+        confidence : float
+            The level of the intervals.
+        threads : int, optional
+            The default is one for each CPU; with an ``executor``, one for each task.
+        executor : concurrent.futures.Executor, optional
+            Does the work elsewhere. Dask's ``client.get_executor()`` spreads it over a cluster.
+        progress : bool, optional
+            Whether to show a bar. By default one appears after a second, on a terminal or in a notebook.
+
+        Returns
+        -------
+        Run
+
+        Raises
+        ------
+        UnstableQueueError
+            If the queue grows without bound.
+
+        Warns
+        -----
+        HeavyTailWarning
+            If the busy period has infinite variance, so that no interval can be trusted.
+        UserWarning
+            If a busy period had to be cut, 20 million customers after it was due to be the last of its piece of the
+            run, or with that many present. The run's ``truncated`` is then set.
+
+        Examples
+        --------
+        >>> import lifoq as lq
+        >>> queue = lq.PreemptiveLIFO(0.5, lq.Exponential(mean=1), "resume")
+        >>> round(queue.simulate(rng=1).sojourn_time.mean().value, 1)
+        2.0
+        """
+        return simulate_many(
+            [self],
+            customers,
+            rng=rng,
+            measures=measures,
+            points=points,
+            rtol=rtol,
+            confidence=confidence,
+            threads=threads,
+            executor=executor,
+            progress=progress,
+        )[0]
+
+
+def simulate_many(
+    models: Iterable[Simulated],
+    customers: int = 1_000_000,
+    *,
+    rng: Seed = None,
+    measures: Iterable[str] | None = None,
+    points: Mapping[str, ArrayLike] | None = None,
+    rtol: float | None = None,
+    confidence: float = 0.95,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+    progress: bool | None = None,
+) -> list[Run]:
+    """Simulate several models, or one several times, as independent runs that share the threads or the executor.
+
+    Parameters
+    ----------
+    models : iterable of models
+        `PreemptiveLIFO`, `RelativePriority` or `MG1`. For replications, give ``[model] * n``.
+    customers, rng, measures, points, rtol, confidence, threads, executor, progress
+        As for `PreemptiveLIFO.simulate`. They apply to each run; one ``rng`` seeds them all.
+
+    Returns
+    -------
+    list of Run
+        In the order of ``models``.
+
+    Examples
+    --------
+    >>> import lifoq as lq
+    >>> queues = [lq.PreemptiveLIFO(rate, lq.Exponential(mean=1), "resume") for rate in (0.2, 0.5)]
+    >>> [round(run.idle_probability.value, 1) for run in lq.simulate_many(queues, rng=1)]
+    [0.8, 0.5]
+    """
+    if not isinstance(models, Iterable):
+        raise TypeError(f"models is {_checks.shown(models)}; give a list of models")
+    customers = _checks.whole("customers", customers, 1, MAX_CUSTOMERS)
+    confidence = _checks.probability("confidence", confidence, ends=False)
+    rtol = None if rtol is None else _checks.positive("rtol", rtol)
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(f"executor is {_checks.shown(executor)}; give a concurrent.futures.Executor")
+    if executor is not None and hasattr(executor, "get_executor"):
+        executor = executor.get_executor()
+    if threads is None:
+        threads = _cpus() if executor is None else 1
+    threads = _checks.whole("threads", threads, 1, MAX_THREADS)
+    if isinstance(measures, Iterable) and not isinstance(measures, str):
+        measures = list(measures)
+
+    models = list(models)
+    bar = Progress(customers * len(models), progress)
+    prepared = _prepare(models, measures, points)
+    if rtol is not None and not all(asked.measures for asked, _, _ in prepared):
+        raise ValueError("rtol applies to the means of the measures, and measures is empty; name at least one")
+    seeds = _checks.generator(rng).integers(2**64, size=len(models), dtype=np.uint64).tolist()
+    first = customers if rtol is None else min(customers, FIRST_STAGE)
+    work = [Work(job, built, _core.Tallies(seed, first)) for (_, job, built), seed in zip(prepared, seeds, strict=True)]
+    runs = [
+        Run(job.model, asked, tallies, confidence)
+        for (asked, _, _), (job, _, tallies) in zip(prepared, work, strict=True)
+    ]
+
+    with bar:
+        unfinished = list(zip(runs, work, strict=True))
+        while unfinished:
+            complete([each for _, each in unfinished], threads, executor, bar.show)
+            bar.settle(sum(run.customers for run in runs))
+            unfinished = [(run, each) for run, each in unfinished if rtol and _extend(run, rtol, customers)]
+    _warn_of_shortfalls(runs, rtol)
+    return runs
+
+
+def _cpus() -> int:
+    return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, MAX_THREADS)
+
+
+def _prepare(models: list[Simulated], measures: Any, points: Any) -> list[tuple[Request, Job, _core.Simulator]]:
+    """Check each model and build its simulator. What repeats is done once, which matters to many short runs."""
+    requests: dict[tuple[Any, ...], Request] = {}
+    prepared: dict[int, tuple[Request, Job, _core.Simulator]] = {}
+    for index, model in enumerate(models):
+        if not isinstance(model, Simulated):
+            raise TypeError(
+                f"models[{index}] is {_checks.shown(model)}; give a PreemptiveLIFO, RelativePriority or MG1"
+            )
+        if id(model) not in prepared:
+            offered = model._offered()
+            key = tuple(offered.values())
+            asked = requests[key] = requests.get(key) or request(offered, measures, points)
+            job = Job(model, asked.series, BUSY_PERIOD_LIMIT)
+            prepared[id(model)] = asked, job, job.simulator()
+    heavy = [job.model for _, job, _ in prepared.values() if not job.model._has_light_busy_period()]
+    if heavy:
+        which = "this model" if len(prepared) == 1 else f"{len(heavy)} of the models, the first being {heavy[0]!r},"
+        warn(
+            f"the busy period of {which} has infinite variance, so a run can look settled and be wrong, and no "
+            "interval can be trusted; use the exact results",
+            HeavyTailWarning,
+        )
+    return [prepared[id(model)] for model in models]
+
+
+def _extend(run: Run, rtol: float, most: int) -> bool:
+    """Aim a run at the length that should reach ``rtol``, and say whether it has further to go."""
+    # A half-width falls as the square root of the length.
+    growth = max(min(run._precision() / rtol, 1e9) ** 2, LEAST_BUSY_PERIODS / run._tallies.counts()[:, 3].sum())
+    if growth <= 1 or run.customers >= most or run.truncated:
+        return False
+    run._tallies.aim(min(most, int(run.customers * min(max(1.1 * growth, 1.25), 16))))
+    return True
+
+
+def _warn_of_shortfalls(runs: list[Run], rtol: float | None) -> None:
+    if any(run.truncated for run in runs):
+        warn(
+            f"a busy period outlasted the limit of {BUSY_PERIOD_LIMIT:,} customers and was cut, so the estimates are "
+            "biased and run.truncated is set; lower the load, or use the exact results"
+        )
+    if rtol is not None and (worst := max((run._precision() for run in runs), default=0.0)) > rtol:
+        warn(f"rtol is {rtol:g}, but the customers ran out at a relative half-width of {worst:.2g}; raise customers")

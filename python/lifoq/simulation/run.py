@@ -1,0 +1,160 @@
+"""The result of a simulation."""
+
+import html
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from lifoq import _core
+from lifoq._errors import NoFormulaError
+from lifoq.simulation.estimate import Estimate
+from lifoq.simulation.intervals import Groups
+from lifoq.simulation.request import ALWAYS, COUNTS, Request
+from lifoq.simulation.subject import Subject
+from lifoq.simulation.tallied import SimulatedCount, SimulatedService, SimulatedTime
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Run:
+    """What one simulation saw, under the names that the model uses for the exact quantities.
+
+    ``simulate`` and `simulate_many` return these. Each measure that was tallied is an attribute: a `SimulatedTime`
+    such as ``run.sojourn_time``, a `SimulatedCount` such as ``run.visits``, the `SimulatedService` ``run.in_service``,
+    or a tuple with one for each class, such as ``run.waiting_time[0]``.
+
+    Attributes
+    ----------
+    model
+        The model that was simulated.
+    confidence : float
+        The level of every interval.
+    """
+
+    def __init__(self, model: Subject, request: Request, tallies: _core.Tallies, confidence: float) -> None:
+        self.model, self.confidence = model, confidence
+        self._request, self._tallies = request, tallies
+
+    @property
+    def customers(self) -> int:
+        """The number that arrived, with those turned away: as many as were asked for, and the rest of a busy period."""
+        return self._tallies.customers
+
+    @property
+    def truncated(self) -> bool:
+        """Whether a busy period grew so long that it was cut, which biases the estimates."""
+        return self._tallies.truncated
+
+    @property
+    def idle_probability(self) -> Estimate:
+        """The share of time for which the server is idle."""
+        _, _, arrivals, busy_periods = self._tallies.counts().T
+        return Groups(arrivals, busy_periods.sum(), self.confidence).share(busy_periods)
+
+    @property
+    def loss_probability(self) -> Estimate:
+        """The share of customers turned away; exactly 0 without a capacity."""
+        if not self.model._loses_customers():
+            return Estimate(0.0, 0.0, 0.0, 0.0, self.confidence)
+        customers, lost, _, busy_periods = self._tallies.counts().T
+        return Groups(customers, busy_periods.sum(), self.confidence).share(lost)
+
+    def compare(self) -> "pd.DataFrame":
+        """A table of exact values beside simulated ones.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for the mean, variance and 99th percentile of each measure, and for the idle and loss probabilities.
+            The columns are ``exact`` (NaN where there is no formula), ``simulated``, and the ends ``low`` and ``high``
+            of the interval. A variance whose interval cannot be trusted is left out. At 95% confidence, expect about
+            one exact value in twenty to lie outside its interval.
+        """
+        import pandas as pd
+
+        rows = {}
+        for label, series in self._observed():
+            rows[f"{label}.mean()"] = self._beside(series.mean(), label, "mean")
+            if self.model._has_interval(label, 2):
+                rows[f"{label}.var()"] = self._beside(series.var(), label, "var")
+            rows[f"{label}.ppf(0.99)"] = self._beside(series.ppf(0.99), label, "ppf", 0.99)
+        for name in self._probabilities():
+            rows[name] = self._beside(getattr(self, name), name, None)
+        return pd.DataFrame(list(rows.values()), list(rows), ["exact", "simulated", "low", "high"])
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self.model._offered():
+            raise AttributeError(f"a run has no attribute {name!r}", name=name, obj=self)
+        if name not in self._request.measures:
+            raise AttributeError(f"the run did not tally {name}; simulate with {name!r} among the measures")
+        parts: list[Any] = [self._series[label] for label in self.model._offered()[name]]
+        if name == "in_service":
+            pairs = {
+                at: self._tallied(index) for index, (label, at) in enumerate(self._request.series) if label == name
+            }
+            return SimulatedService(*parts, pairs)  # type: ignore[call-arg]
+        return self._series.get(name, tuple(parts))
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._request.measures})
+
+    def __repr__(self) -> str:
+        title, rows = self._summary()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+        return "\n".join([title, *lines])
+
+    def _repr_html_(self) -> str:
+        title, rows = self._summary()
+        lines = ["".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows]
+        return f"<table><caption>{html.escape(title)}</caption>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+    def _summary(self) -> tuple[str, list[list[str]]]:
+        """A title, and rows of text for the means."""
+        title = (
+            f"Run of {self.customers:,} customers{', truncated' * self.truncated}, {100 * self.confidence:g}% intervals"
+        )
+        rows = [["", "estimate", "low", "high"]]
+        for label, series in self._observed():
+            value, *ends = series._mean()._texts()
+            rows.append([f"{label}.mean()", value, *(ends if self.model._has_interval(label, 1) else ["?", "?"])])
+        return title, rows + [[name, *getattr(self, name)._texts()] for name in self._probabilities()]
+
+    def _tallied(self, index: int) -> Any:
+        label, points = self._request.series[index]
+        kind = SimulatedCount if label in COUNTS or label == "in_service" else SimulatedTime
+        return kind(label, self._tallies, index, points, self.confidence, self.model._has_interval)
+
+    @cached_property
+    def _series(self) -> dict[str, SimulatedTime | SimulatedCount]:
+        return self._read_series()
+
+    def _read_series(self) -> dict[str, SimulatedTime | SimulatedCount]:
+        labels = enumerate(label for label, _ in self._request.series)
+        return {label: self._tallied(index) for index, label in labels if label != "in_service"}
+
+    def _observed(self) -> Iterator[tuple[str, SimulatedTime | SimulatedCount]]:
+        return ((label, series) for label, series in self._series.items() if series.observations)
+
+    def _probabilities(self) -> tuple[str, ...]:
+        return ALWAYS if self.model._loses_customers() else ALWAYS[:1]
+
+    def _beside(self, estimate: Estimate, label: str, method: str | None, *arguments: float) -> list[float]:
+        try:
+            exact = float(self.model._exact(label, method, *arguments))
+        except NoFormulaError:
+            exact = math.nan
+        return [exact, estimate.value, estimate.low, estimate.high]
+
+    def _precision(self) -> float:
+        """The greatest relative half-width among the means that were asked for."""
+        # The tallies may still grow, so nothing is cached yet.
+        so_far = self._read_series().values()
+        if any(not series.observations for series in so_far):
+            return math.inf
+        estimates = [series._mean() for series in so_far]
+        estimates += [getattr(self, name) for name in ALWAYS if name in self._request.measures]
+        varying = [estimate for estimate in estimates if estimate.high > estimate.value * (1 + 1e-12)]
+        return max((each.high / each.value - 1 if each.value else math.inf for each in varying), default=0.0)
