@@ -13,8 +13,7 @@ pub struct Exponential {
 
 impl Sample for Exponential {
     fn sample(&self, stream: &mut Stream, out: &mut [f64]) {
-        stream.exponential(out);
-        out.iter_mut().for_each(|x| *x *= self.mean);
+        stream.scaled_exponential(self.mean, out);
     }
 }
 

@@ -32,14 +32,14 @@ impl Stream {
 
     /// Exponential variates of mean 1.
     pub fn exponential(&mut self, out: &mut [f64]) {
-        self.gaps(1.0, out);
+        self.scaled_exponential(1.0, out);
     }
 
     /// Exponential variates of the given mean.
     ///
     /// The logarithm is the costly step, so three share one: their sum is -ln(UVW), and two more
     /// uniform variates cut it into three parts, which are independent and exponential.
-    pub fn gaps(&mut self, mean: f64, out: &mut [f64]) {
+    pub fn scaled_exponential(&mut self, mean: f64, out: &mut [f64]) {
         for block in out.chunks_mut(2 * BLOCK) {
             let (thirds, rest) = block.split_at_mut(block.len() / 3 * 3);
             self.uniform(thirds);

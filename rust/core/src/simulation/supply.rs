@@ -96,7 +96,7 @@ impl<'a> Supply<'a> {
 
     /// The times between Poisson arrivals.
     pub fn gaps(rate: f64, mut stream: Stream) -> Self {
-        Self::new(move |out| stream.gaps(1.0 / rate, out))
+        Self::new(move |out| stream.scaled_exponential(1.0 / rate, out))
     }
 
     /// Gaps after which nobody ever arrives.

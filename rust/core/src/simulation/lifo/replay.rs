@@ -242,7 +242,11 @@ impl Lifo {
             now = (now + gaps.next()).max(now.next_up());
         }
         let service_times = arrival_times.iter().map(|_| services.next()).collect();
-        (arrival_times, service_times, services)
+        (
+            arrival_times,
+            service_times,
+            Supply::of(&*self.service, streams.take()),
+        )
     }
 
     /// The arrival times, service times and fates of `customers` who come to an empty queue.
