@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -83,7 +84,7 @@ class Count(Derived, Distribution):
         total = 0.0
         for moment in moments:
             total += moment * differences[0] if differences[0] else 0
-            differences = [after - before for before, after in zip(differences, differences[1:], strict=False)]
+            differences = [after - before for before, after in pairwise(differences)]
         return total
 
     def _var(self) -> float:

@@ -20,7 +20,7 @@ from lifoq.laws.texture import SMOOTH, Texture
 
 # An exponential tail is promised this relative error, from where it begins down to 1e-30.
 _RELATIVE = 1e-6
-_TAIL_BEGINS, _TAIL_ENDS = 1e-6, 1e-30
+_TAIL_BEGINS, _TAIL_ENDS = 1e-3, 1e-30
 # Nearer to 0 than this share of a typical time, the rounding in a density would show.
 _NEAR_ZERO = 1e-4
 

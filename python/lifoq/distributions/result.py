@@ -87,7 +87,7 @@ class Result(Derived, Law):
 
     def _refined(self, x: Floats, tails: Floats) -> tuple[Floats, Floats]:
         """Halve each interval, at an atom if one is near, until a straight line is good enough."""
-        tolerance = max(2e-7, self._texture.promise)
+        tolerance = max(1e-6, self._texture.promise)
         lows, highs, upper, lower = x[:-1], x[1:], tails[:-1], tails[1:]
         while lows.size:
             middles = 0.5 * (lows + highs)

@@ -77,7 +77,7 @@ def as_service(service: Any) -> Law:
 
 
 def _from_scipy(distribution: Any, decay_rate: float | None) -> Law:
-    if isinstance(distribution, type) or getattr(distribution, "numargs", 0):
+    if isinstance(distribution, type) or getattr(distribution, "numargs", False):
         name = getattr(distribution, "name", None) or distribution.__name__
         raise TypeError(f"the service law is the family {name}; call it with its parameters first")
     support = call(distribution, "support")

@@ -28,8 +28,9 @@ def call(distribution: Any, method: str, *arguments: Any) -> Any:
 
 
 def is_discrete(distribution: Any) -> bool:
-    """Whether a SciPy distribution is one of atoms. The newer ones have a ``pmf`` either way."""
-    return hasattr(distribution, "pmf") and bool(call(distribution, "pmf", call(distribution, "ppf", 0.5)) > 0)
+    """Whether a SciPy distribution is one of atoms. The newer ones have a ``pmf`` and a ``pdf`` either way."""
+    newer = any(kind.__name__ == "DiscreteDistribution" for kind in type(distribution).__mro__)
+    return newer or not hasattr(getattr(distribution, "dist", distribution), "pdf")
 
 
 def describe(distribution: Any) -> str:
@@ -93,8 +94,8 @@ class Extended(Integrated):
 
     def _moment(self, order: int) -> float:
         far = self._far
-        if far is None or far.tail.rate > 0 or not order < far.tail.index < math.inf:
+        if far is None or far.tail.rate > 0 or not order < far.tail.moments < math.inf:
             return super()._moment(order)
         # A power tail can hold much of a moment beyond the largest float.
-        beyond = np.exp(far.level + (order + 1) * math.log(far.start)) / (far.tail.index - order)
+        beyond = np.exp(far.level + (order + 1) * math.log(far.start)) / (far.tail.moments - order)
         return self._pieces.moment(order, up_to=far.start) + beyond / self._table.found

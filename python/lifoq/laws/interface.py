@@ -12,7 +12,7 @@ from lifoq import _checks
 from lifoq._checks import Floats, Seed
 
 Size: TypeAlias = int | tuple[int, ...] | None
-Complexes: TypeAlias = NDArray[np.complex128]
+Complexes: TypeAlias = "NDArray[np.complexfloating[Any, Any]]"
 
 MOST_MOMENTS = 20
 MOST_DRAWS = 2**32

@@ -18,10 +18,10 @@ from lifoq.laws.texture import Texture
 
 
 class Tail(NamedTuple):
-    """Far out, the density is like exp(-rate t) t^(-index - 1). The lesser of two tails is the heavier."""
+    """Far out, the density is like exp(-rate t) t^(-moments - 1). The lesser of two tails is the heavier."""
 
     rate: float
-    index: float = math.inf
+    moments: float = math.inf
 
 
 class Law(Distribution):

@@ -50,7 +50,7 @@ class Pieces:
     def of_atoms(cls, values: Floats, masses: Floats, densities: tuple[DensityPiece, ...] = ()) -> "Pieces":
         """From atoms in any order, repeated or of no mass."""
         distinct, places = np.unique(values + 0.0, return_inverse=True)
-        totals = np.bincount(places, masses, distinct.size)
+        totals = np.bincount(places, masses, distinct.size).astype(float)
         return cls(distinct[totals > 0], totals[totals > 0], densities)
 
     @classmethod

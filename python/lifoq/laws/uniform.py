@@ -50,7 +50,7 @@ class Uniform(Family):
 
     def _moment(self, order: int) -> float:
         powers = np.arange(order + 1)
-        return np.mean(self.low**powers * self.high ** powers[::-1])
+        return float(np.mean(self.low**powers * self.high ** powers[::-1]))
 
     def _var(self) -> float:
         return self._width**2 / 12

@@ -54,7 +54,7 @@ class Batch(Tally):
 
     def __init__(self, given: Any) -> None:
         self.sizes, self.probabilities = _sizes(given)
-        dense = np.bincount(self.sizes, self.probabilities)
+        dense = np.bincount(self.sizes, self.probabilities).astype(float)
         super().__init__(np.cumsum(dense[:0:-1])[::-1])
         self.tail[: self.sizes[0]] = 1.0
         self.masses = dense

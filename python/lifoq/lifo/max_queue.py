@@ -39,7 +39,7 @@ class _Longest(Count):
         length = min(high - low, self._queue.batch.tail.size + 64 + 120 / -slope if slope < 0 else math.inf)
         if length > _MOST_SUMMED:
             raise ValueError(f"{self._origin.path} falls too slowly for its tail to be summed; use sf or ppf")
-        return self._logsf_at(low + np.arange(math.ceil(length)))
+        return self._logsf_at(np.arange(low, low + length, dtype=float))
 
     def _binomial_moments(self, order: int) -> Floats:
         logs = self._tails(self._queue.slope if self._queue.load < 1 else 0)
@@ -98,7 +98,7 @@ class _Given(_Longest):
         self._whole = whole
 
     @cached_property
-    def _infinite_mass(self) -> float:  # type: ignore[override]
+    def _infinite_mass(self) -> float:
         escape = self._whole._infinite_mass
         if escape in (0, 1):
             return escape

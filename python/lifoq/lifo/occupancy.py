@@ -156,7 +156,7 @@ class BoundedNumber(Count):
         return tail_moments(np.exp(self._log_tails), order)
 
     def _var(self) -> float:
-        return np.exp(self._logs) @ (np.arange(self._logs.size) - self.mean()) ** 2
+        return float(np.exp(self._logs) @ (np.arange(self._logs.size) - self.mean()) ** 2)
 
     def _pgf(self, z: Complexes) -> Complexes:
         return np.array([np.exp(self._logs + np.log(point) * np.arange(self._logs.size)).sum() for point in z], complex)

@@ -28,7 +28,7 @@ def wasted_service(rule: Repeat) -> Recipe:
 
 
 def passages(queue: Dynamics, count: Tally) -> Recipe:
-    """A number of passages in a row: a customer's place in its batch for its sojourn, or all of it for a busy period."""
+    """Passages in a row: for a sojourn, as many as the customer's place in its batch; for a busy period, all."""
     rule, service = queue.rule, queue.service
     instant = service.cdf(0)
     # Under resume, a batch that needs no service interrupts without leaving a trace.

@@ -17,6 +17,10 @@ const SAFETY: f64 = 3.0;
 const TIGHT: f64 = 1e-11;
 const CHEAP: f64 = 6e6;
 const BUDGET: f64 = 6e8;
+/// The share of the tolerance that is aimed for beyond that.
+const MARGIN: f64 = 0.6;
+/// The relative tolerance applies to probabilities under this.
+const TAIL: f64 = 2e-3;
 /// Ringing is measured through a Gaussian window of this width, on this many nodes to each side.
 const WINDOW: f64 = 12.0;
 const SIDE: usize = 64;
@@ -291,9 +295,10 @@ impl Octave {
                     }) += amplitude;
                 }
             }
-            let mut enough = 0.3 * settings.tolerance * (self.tilt * time).exp();
-            if self.tilt > 0.0 {
-                enough = enough.min(0.3 * settings.relative_tolerance * value.abs());
+            let tilted = (self.tilt * time).exp();
+            let mut enough = MARGIN * settings.tolerance * tilted;
+            if self.tilt > 0.0 && value < TAIL * tilted {
+                enough = enough.min(MARGIN * settings.relative_tolerance * value.abs());
             }
             let goal = if level < cheap {
                 enough.min(TIGHT)

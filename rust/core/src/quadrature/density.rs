@@ -163,7 +163,8 @@ impl Transform for Density {
                 sum.complement += rest;
                 break;
             }
-            let value = panel.transform(s);
+            let faded = s.re < 0.0 && panel.log_mass_bound(panel.low, panel.high, -s.re) < -100.0;
+            let value = if faded { C::ZERO } else { panel.transform(s) };
             sum.value += value;
             sum.complement += mass - value;
         }
@@ -171,8 +172,11 @@ impl Transform for Density {
     }
 
     fn cost(&self, s: C) -> f64 {
+        let end = self.remaining.partition_point(|&mass| mass > 1e-40);
         let before = |t: f64| self.panels.partition_point(|panel| panel.high <= t);
-        let panels = before(40.0 / s.re.max(0.0)).saturating_sub(before(NEAR / s.norm()));
+        let panels = before(40.0 / s.re.max(0.0))
+            .min(end)
+            .saturating_sub(before(NEAR / s.norm()));
         50.0 * (panels + 2) as f64
     }
 }

@@ -26,7 +26,9 @@ impl Transform for Passage {
                 self.kernel.complement(s, batch)
             }
         };
-        Lst::from_complement(fixed_point(map, s))
+        // Far from the origin the root is near W = 0, and otherwise near W = 1.
+        let far = !self.in_customers && s.re >= 0.0 && s.l1_norm() > self.kernel.rate;
+        Lst::from_complement(fixed_point(map, s, if far { C::ONE } else { C::ZERO }))
     }
 
     fn cost(&self, s: C) -> f64 {
@@ -39,9 +41,9 @@ impl Transform for Passage {
 
 /// Solves y = map(y) for y = 1 - W by secant steps. Plain iteration would also converge, but only
 /// as fast as the powers of the load.
-fn fixed_point(map: impl Fn(C) -> C, s: C) -> C {
-    let (mut before, mut residual_before) = (C::ZERO, map(C::ZERO));
-    let mut y = residual_before;
+fn fixed_point(map: impl Fn(C) -> C, s: C, start: C) -> C {
+    let mut y = map(start);
+    let (mut before, mut residual_before) = (start, y - start);
     for step in 0..MOST_STEPS {
         let image = map(y);
         let residual = image - y;
