@@ -1,15 +1,15 @@
 """The accuracy promises, and the honesty of error(x), against closed forms in arbitrary precision."""
 
 import math
+from itertools import pairwise
 
+import lifoq as lq
 import mpmath as mp
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
-
-import lifoq as lq
 
 
 def assert_covered(law, x, expected, promise):
@@ -30,7 +30,9 @@ def restarted_sf(rate, t, x):
 def constant_workload_sf(rate, x):
     """Erlang's formula for M/D/1, with service 1."""
     rate, x = mp.mpf(rate), mp.mpf(x)
-    return 1 - (1 - rate) * sum((rate * (k - x)) ** k / mp.factorial(k) * mp.exp(rate * (x - k)) for k in range(int(x) + 1))
+    return 1 - (1 - rate) * sum(
+        (rate * (k - x)) ** k / mp.factorial(k) * mp.exp(rate * (x - k)) for k in range(int(x) + 1)
+    )
 
 
 def lattice_sojourn_sf(rate, steps, masses, span, last):
@@ -43,7 +45,9 @@ def lattice_sojourn_sf(rate, steps, masses, span, last):
     return 1 - np.cumsum(total)
 
 
-@given(st.floats(0.001, 0.996), st.floats(-12, 5), st.sampled_from([1e-9, 1, 1e9]), st.sampled_from(["resume", "resample"]))
+@given(
+    st.floats(0.001, 0.996), st.floats(-12, 5), st.sampled_from([1e-9, 1, 1e9]), st.sampled_from(["resume", "resample"])
+)
 def test_error_covers_the_markov_workload_in_any_unit(load, power, unit, rule):
     workload, x = lq.PreemptiveLIFO(load / unit, lq.Exponential(mean=unit), rule).workload, 10**power
     assert_covered(workload, [x * unit], [load * math.exp(-(1 - load) * x)], 1e-9)
@@ -56,7 +60,7 @@ def test_error_covers_the_markov_busy_period(load, power):
 
     x, busy = 10**power, lq.PreemptiveLIFO(load, lq.Exponential(mean=1), "resume").busy_period
     edges = np.append(0, np.geomspace(min(x, 1) / 2, x, 30))
-    head = math.fsum(integrate.fixed_quad(np.vectorize(density), a, b, n=30)[0] for a, b in zip(edges, edges[1:]))  # noqa: B905, RUF007
+    head = math.fsum(integrate.fixed_quad(np.vectorize(density), a, b, n=30)[0] for a, b in pairwise(edges))
     assert_covered(busy, [x], [1 - head], 1e-9)
     assert busy.pdf(x) == pytest.approx(density(x), rel=1e-5, abs=1e-9)
 
@@ -64,7 +68,9 @@ def test_error_covers_the_markov_busy_period(load, power):
 @given(st.floats(0.01, 1.5), st.integers(1, 12), st.sampled_from([0, 1e-9, 1e-5, -1e-7, 0.37]))
 def test_error_covers_constant_service_at_and_beside_its_kinks(rate, multiple, offset):
     x = multiple + offset
-    assert_covered(lq.PreemptiveLIFO(rate, lq.Deterministic(1), "restart").dilated_service, [x], [restarted_sf(rate, 1, x)], 1e-6)
+    assert_covered(
+        lq.PreemptiveLIFO(rate, lq.Deterministic(1), "restart").dilated_service, [x], [restarted_sf(rate, 1, x)], 1e-6
+    )
 
 
 @pytest.mark.parametrize("rate", [1e-4, 0.3, 0.996])
@@ -98,7 +104,9 @@ def test_the_sojourn_of_constant_service_is_borel_at_its_atoms(rate):
     assert sojourn.ppf(sojourn.cdf([0.1, 0.2, 0.5])) == pytest.approx([0.1, 0.2, 0.5], rel=1e-15)
 
 
-@pytest.mark.parametrize(("count", "span", "jitter"), [(300, 0.01, 0), (2000, 0.001, 0), (300, 1e-4, 1e-12), (500, 0.05, 1e-9)])
+@pytest.mark.parametrize(
+    ("count", "span", "jitter"), [(300, 0.01, 0), (2000, 0.001, 0), (300, 1e-4, 1e-12), (500, 0.05, 1e-9)]
+)
 def test_observed_durations_meet_their_promise_on_and_off_a_lattice(count, span, jitter):
     rng = np.random.default_rng(count)
     steps = np.ceil(rng.gamma(2, 0.5, count) / span).astype(int)
@@ -116,12 +124,17 @@ def test_observed_durations_meet_their_promise_at_their_atoms_under_restart():
     assert_covered(lq.PreemptiveLIFO(0.3, samples, "restart").dilated_service, x, expected, 1e-5)
 
 
-@pytest.mark.parametrize("twin", [stats.uniform(0.3, 1.1), stats.beta(0.5, 0.5, loc=0.5, scale=0.9)], ids=["edge", "pole"])
+@pytest.mark.parametrize(
+    "twin", [stats.uniform(0.3, 1.1), stats.beta(0.5, 0.5, loc=0.5, scale=0.9)], ids=["edge", "pole"]
+)
 def test_a_density_with_edges_meets_its_promise_at_them(twin):
     def expected(x):
         kinks = sorted({0, 1, *(twin.cdf(x / k) for k in range(1, 12))})
-        pieces = zip(kinks, kinks[1:])  # noqa: B905, RUF007
-        return sum(integrate.quad(lambda q: float(restarted_sf(0.4, twin.ppf(q), x)), *ends, epsabs=1e-12)[0] for ends in pieces)
+        pieces = pairwise(kinks)
+        return sum(
+            integrate.fixed_quad(lambda q: [float(restarted_sf(0.4, t, x)) for t in twin.ppf(q)], *ends, n=30)[0]
+            for ends in pieces
+        )
 
     x = [0.6, 1.0, 1.4, 2.8]
     assert_covered(lq.PreemptiveLIFO(0.4, twin, "restart").dilated_service, x, [expected(point) for point in x], 1e-6)

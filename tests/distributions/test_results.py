@@ -1,13 +1,13 @@
 """Every result has the whole interface, and its methods agree with one another."""
 
 import pickle
+from itertools import pairwise
 from operator import attrgetter
 
+import lifoq as lq
 import numpy as np
 import pytest
 from scipy import integrate, stats
-
-import lifoq as lq
 
 RULES = ["resume", "resample", "restart"]
 TIMES = ["sojourn_time", "busy_period", "workload", "dilated_service", "wasted_service"]
@@ -19,7 +19,7 @@ CASES = [(rule, name) for rule in RULES for name in TIMES + SEEN if (rule, name)
 
 def area(function, end=80):
     edges = np.append(0, np.geomspace(1e-3, end, 24))
-    return sum(integrate.fixed_quad(function, a, b, n=16)[0] for a, b in zip(edges, edges[1:]))  # noqa: B905, RUF007
+    return sum(integrate.fixed_quad(function, a, b, n=16)[0] for a, b in pairwise(edges))
 
 
 @pytest.mark.parametrize(("rule", "name"), CASES)

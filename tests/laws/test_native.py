@@ -1,12 +1,11 @@
 import math
 import pickle
 
+import lifoq as lq
 import mpmath as mp
 import numpy as np
 import pytest
 from scipy import integrate, stats
-
-import lifoq as lq
 
 TWINS = [
     (lq.Exponential(mean=2), stats.expon(scale=2)),
@@ -43,7 +42,9 @@ def test_a_family_agrees_with_scipy(law, twin):
 def test_the_transform_is_the_integral_of_the_tail(law):
     points = [0, *law.ppf([1e-9, 0.01, 0.5, 0.99, 1 - 1e-9]), 1, 2, 60]
     for s in (0.7, 1 + 6j):
-        area = integrate.quad(lambda x, s=s: np.exp(-s * x) * law.sf(x), 0, 60, points=points, complex_func=True, limit=200)
+        area = integrate.quad(
+            lambda x, s=s: np.exp(-s * x) * law.sf(x), 0, 60, points=points, complex_func=True, limit=200
+        )
         assert law.lst(s) == pytest.approx(1 - s * area[0], abs=1e-7)
 
 
@@ -104,7 +105,9 @@ def test_tails_and_transforms_keep_their_digits_far_out():
     assert lq.Gamma(2, 1).logsf(5000) == pytest.approx(math.log(5001) - 5000, rel=1e-12)
     rayleigh = 1 - mp.sqrt(mp.pi) * 15 * mp.exp(225) * mp.erfc(15)
     assert lq.Weibull(2, 1).lst(30) == pytest.approx(float(rayleigh), rel=1e-10)
-    assert lq.Weibull(2, 1).lst(-40) == pytest.approx(float(1 + mp.sqrt(mp.pi) * 20 * mp.exp(400) * mp.erfc(-20)), rel=1e-10)
+    assert lq.Weibull(2, 1).lst(-40) == pytest.approx(
+        float(1 + mp.sqrt(mp.pi) * 20 * mp.exp(400) * mp.erfc(-20)), rel=1e-10
+    )
     assert lq.Pareto(2, 1).var() == lq.Pareto(1, 1).mean() == np.inf
 
 

@@ -1,11 +1,10 @@
 import math
 import pickle
 
+import lifoq as lq
 import numpy as np
 import pytest
 from scipy import special, stats
-
-import lifoq as lq
 
 newer = pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs SciPy's newer random variables")
 
@@ -69,11 +68,14 @@ def test_a_density_that_underflows_keeps_its_tail():
 
 
 def test_the_tail_of_a_discrete_law_is_kept():
-    assert lq.as_law(stats.geom(0.5)).lst([-0.69, -0.7]) == pytest.approx([1 / (2 * math.exp(-0.69) - 1), np.inf], rel=1e-6)
+    assert lq.as_law(stats.geom(0.5)).lst([-0.69, -0.7]) == pytest.approx(
+        [1 / (2 * math.exp(-0.69) - 1), np.inf], rel=1e-6
+    )
 
 
 @pytest.mark.parametrize(
-    "heavy", [stats.lognorm(0.05, loc=1), stats.fisk(20), stats.weibull_min(0.8, loc=1), stats.zipf(9), stats.halfcauchy()]
+    "heavy",
+    [stats.lognorm(0.05, loc=1), stats.fisk(20), stats.weibull_min(0.8, loc=1), stats.zipf(9), stats.halfcauchy()],
 )
 def test_a_heavy_tail_is_unstable_under_restart_at_every_rate(heavy):
     queue = lq.PreemptiveLIFO(1e-6, heavy, "restart")

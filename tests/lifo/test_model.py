@@ -1,10 +1,9 @@
 import pickle
 
+import lifoq as lq
 import numpy as np
 import pytest
 from scipy import stats
-
-import lifoq as lq
 
 SERVICE = lq.Exponential(mean=1)
 STATIONARY = ["idle_probability", "number_in_system", "workload", "sojourn_time", "busy_period", "in_service"]

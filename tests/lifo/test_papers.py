@@ -2,11 +2,10 @@
 
 import math
 
+import lifoq as lq
 import numpy as np
 import pytest
 from scipy import special
-
-import lifoq as lq
 
 EXPONENTIAL = lq.Exponential(mean=1)
 
@@ -103,7 +102,9 @@ def test_visits_under_resume_keep_their_digits():
         (EXPONENTIAL, (n - 1) * math.log(0.9 / 1.9) - math.log(1.9)),
         (lq.Deterministic(3000), (n - 1) * math.log(2700) - 2700 - special.gammaln(n)),
     ]:
-        assert lq.PreemptiveLIFO(0.9, service, "resume").visits.pmf(n) == pytest.approx(np.exp(expected), rel=1e-10, abs=0)
+        assert lq.PreemptiveLIFO(0.9, service, "resume").visits.pmf(n) == pytest.approx(
+            np.exp(expected), rel=1e-10, abs=0
+        )
     assert lq.PreemptiveLIFO(0.9, EXPONENTIAL, "resume").visits.logsf(n) == pytest.approx(n * math.log(0.9 / 1.9))
 
 

@@ -1,12 +1,11 @@
 """What must hold for any law, rate and unit of time."""
 
+import lifoq as lq
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import integrate
-
-import lifoq as lq
 
 # Each makes a law from a shape between 0 and 1, and a unit of time.
 SMOOTH = [

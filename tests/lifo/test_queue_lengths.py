@@ -3,11 +3,10 @@
 import itertools
 import math
 
+import lifoq as lq
 import numpy as np
 import pytest
 from scipy import stats
-
-import lifoq as lq
 
 EXPONENTIAL = lq.Exponential(mean=1)
 BATCH = {1: 0.5, 3: 0.5}
@@ -56,7 +55,12 @@ def test_the_longest_queue_of_an_unstable_queue_levels_off():
     longest = queue.max_queue_length
     assert longest.sf([1e4, 1e15, np.inf]) == pytest.approx(0.2, rel=1e-10)
     assert longest.given(initial=3).sf(np.inf) == pytest.approx(1 - 0.8**3)
-    assert (longest.mean(), longest.ppf(0.9), queue.buffer_size(0.1), queue.buffer_size(0.3)) == (np.inf, np.inf, np.inf, 4)
+    assert (longest.mean(), longest.ppf(0.9), queue.buffer_size(0.1), queue.buffer_size(0.3)) == (
+        np.inf,
+        np.inf,
+        np.inf,
+        4,
+    )
     assert np.isinf(longest.rvs(20_000, rng=1)).mean() == pytest.approx(0.2, abs=0.012)
 
 
@@ -77,15 +81,22 @@ def test_a_buffer_per_customer_is_the_least_capacity_that_is_enough(rule, rate, 
 
 def test_a_capacity_is_stable_at_any_finite_load():
     heavy = lq.Lognormal(0, 1)
-    assert lq.PreemptiveLIFO(3, heavy, "restart", capacity=1).loss_probability == pytest.approx(1 - 1 / (1 + 3 * heavy.mean()))
+    assert lq.PreemptiveLIFO(3, heavy, "restart", capacity=1).loss_probability == pytest.approx(
+        1 - 1 / (1 + 3 * heavy.mean())
+    )
     assert not lq.PreemptiveLIFO(3, heavy, "restart", capacity=2).is_stable
     assert lq.PreemptiveLIFO(0.9, EXPONENTIAL, "restart", capacity=5).critical_arrival_rate == 1
     assert lq.PreemptiveLIFO(2, EXPONENTIAL, "resume", capacity=10**6).loss_probability == pytest.approx(0.5, rel=1e-9)
-    assert lq.PreemptiveLIFO(900, lq.Deterministic(1), "restart", capacity=3).number_in_system.pmf(2) == pytest.approx(1 / 901)
+    assert lq.PreemptiveLIFO(900, lq.Deterministic(1), "restart", capacity=3).number_in_system.pmf(2) == pytest.approx(
+        1 / 901
+    )
 
 
 def test_geometric_batches_give_a_geometric_tail_however_far():
-    number, n = lq.PreemptiveLIFO(0.2, EXPONENTIAL, "resume", batch=stats.geom(0.5)).number_in_system, np.array([0, 3, 1500])
+    number, n = (
+        lq.PreemptiveLIFO(0.2, EXPONENTIAL, "resume", batch=stats.geom(0.5)).number_in_system,
+        np.array([0, 3, 1500]),
+    )
     assert number.sf(n) == pytest.approx(0.4 * 0.7**n, rel=1e-9, abs=0)
     assert number.pmf(n + 1) == pytest.approx(0.12 * 0.7**n, rel=1e-9, abs=0)
 

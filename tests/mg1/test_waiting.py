@@ -1,10 +1,9 @@
 import pickle
 
+import lifoq as lq
 import numpy as np
 import pytest
 from scipy import integrate
-
-import lifoq as lq
 
 EXPONENTIAL = lq.Exponential(mean=1)
 
@@ -21,19 +20,25 @@ def test_preemption_leaves_the_range_of_variances(load):
     assert (variance(load, "ps") < low) == (load < (3 - 5**0.5) / 2)
 
 
-@pytest.mark.parametrize(("discipline", "front"), [("lifo", None), ("mixed", 0.3), ("preemptive-lifo", None), ("lrpt", None)])
+@pytest.mark.parametrize(
+    ("discipline", "front"), [("lifo", None), ("mixed", 0.3), ("preemptive-lifo", None), ("lrpt", None)]
+)
 def test_the_law_of_waiting_has_its_moments(discipline, front):
     service = lq.Mixture([lq.Deterministic(0), lq.Gamma(2, 0.5)], [0.2, 0.8])
     wait, logs = lq.MG1(0.6, service, discipline, front_probability=front).waiting_time, np.linspace(-18, 6.5, 300)
     for order in (1, 2):
-        assert integrate.trapezoid(order * wait.sf(np.exp(logs)) * np.exp(order * logs), logs) == pytest.approx(wait.moment(order), rel=1e-6)
+        assert integrate.trapezoid(order * wait.sf(np.exp(logs)) * np.exp(order * logs), logs) == pytest.approx(
+            wait.moment(order), rel=1e-6
+        )
     assert wait.sf(0) == pytest.approx(wait.sf(1e-12), abs=1e-9)
     assert pickle.loads(pickle.dumps(wait)) == wait
 
 
 def test_the_preemptive_wait_of_constant_service_is_its_sojourn_less_one():
     wait, x = lq.MG1(0.6, lq.Deterministic(1), "preemptive-lifo").waiting_time, np.array([0, 0.5, 1, 2, 9])
-    assert wait.sf(x) == pytest.approx(lq.PreemptiveLIFO(0.6, lq.Deterministic(1), "resume").sojourn_time.sf(x + 1), abs=1e-9)
+    assert wait.sf(x) == pytest.approx(
+        lq.PreemptiveLIFO(0.6, lq.Deterministic(1), "resume").sojourn_time.sf(x + 1), abs=1e-9
+    )
 
 
 def test_the_least_variance_meets_its_bound():

@@ -1,6 +1,5 @@
-import pytest
-
 import lifoq as lq
+import pytest
 
 CONSTANT, EXPONENTIAL = lq.Deterministic(1), lq.Exponential(mean=1)
 

@@ -5,9 +5,8 @@ from collections import defaultdict
 from operator import attrgetter
 from pathlib import Path
 
-import pytest
-
 import lifoq as lq
+import pytest
 
 ROWS = defaultdict(list)
 for path in sorted(Path(__file__).parent.glob("*.jsonl")):

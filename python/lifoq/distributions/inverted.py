@@ -15,6 +15,7 @@ from lifoq._search import least, least_each
 from lifoq.distributions.origin import Origin
 from lifoq.distributions.result import Result
 from lifoq.distributions.series import Expansion
+from lifoq.laws.interface import MOST_MOMENTS
 from lifoq.laws.law import Law, Tail
 from lifoq.laws.texture import SMOOTH, Texture
 
@@ -77,7 +78,9 @@ class Inverted(Result):
         # Rounding blurs a transform's divergence at rates far below any that are met with.
         floor = 1e-14 * min(self._recipe.arrival_rate, 1 / self._scale)
         rate = least(lambda rate: rate > floor and not np.isfinite(self._transform.complement(-rate)))
-        return Tail(rate if rate > 2 * floor else 0.0, -1)
+        if rate > 2 * floor:
+            return Tail(rate, -1)
+        return Tail(0.0, next((k for k in range(1, MOST_MOMENTS + 2) if not self._recipe.has_moment(k)), math.inf))
 
     def _has_moment(self, order: float, tilt: float = 0.0) -> bool:
         return tilt < self._tail.rate if tilt else self._recipe.has_moment(int(order))

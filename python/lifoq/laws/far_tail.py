@@ -55,7 +55,9 @@ def read_tail(logpdf: Callable[[Floats], Floats], median: float, decay_rate: flo
     start, level = float(times[last]), float(logs[last])
     if abs(bends[-1]) <= 1e-9 * drops[-1] or not 0.8 < bends[-1] / bends[-2] < math.inf or bends[-1] < 0:
         power = drops[-1] / step
-        found = FarTail(Tail(0.0, round(float(power) - 1, 9)), abs(bends[-1]) <= 1e-3 * drops[-1], start, level, 0.0, power)
+        found = FarTail(
+            Tail(0.0, round(float(power) - 1, 9)), abs(bends[-1]) <= 1e-3 * drops[-1], start, level, 0.0, power
+        )
     else:
         earlier, shape = np.log(np.abs(bends[1:] / bends[:-1])) / step
         settled = bool(abs(shape - earlier) < 0.02)

@@ -77,9 +77,17 @@ def _periods(heights: Floats, step: float, transform: _core.Transform) -> tuple[
     inner = heights[1:-1]
     peaks = 1 + np.flatnonzero((inner > _RESONANT) & (inner > heights[:-2]) & (inner >= heights[2:]))
     peaks = peaks[np.argsort(-heights[peaks], kind="stable")]
-    frequencies = step * peaks[np.unique(np.log2(peaks).astype(int), return_index=True)[1]]
+    peaks = peaks[np.unique(np.log2(peaks).astype(int), return_index=True)[1]]
+    frequencies = step * peaks
     for spacing in step * np.array([0.5, 0.1, 0.01]) if frequencies.size else ():
         left, centre, right = (transform.values(1j * (frequencies + k * spacing)).real for k in (-1, 0, 1))
         curvature = np.minimum(left - 2 * centre + right, -1e-300)
         frequencies = frequencies + np.clip(0.5 * (left - right) / curvature, -2, 2) * spacing
-    return tuple((2 * np.pi / frequencies[frequencies > 0]).tolist())
+    # Once a peak is resolved its harmonics leave no quiet stretch, so they need no watching.
+    kept: list[tuple[float, float]] = []
+    for frequency, height in zip(frequencies.tolist(), transform.values(1j * frequencies).real, strict=True):
+        if not any(
+            abs(math.remainder(frequency, lower)) < 0.05 * step and height < 1.02 * tall for lower, tall in kept
+        ):
+            kept.append((max(frequency, step), height))
+    return tuple(2 * math.pi / frequency for frequency, _ in kept)

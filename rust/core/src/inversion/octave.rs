@@ -113,6 +113,16 @@ impl Octave {
         self.transform.at(s / self.period).complement / s
     }
 
+    fn jumps_at(&self, lattice: &Lattice, k: usize) -> Jumps {
+        let jumps = lattice.jumps(self.node(k as f64), |s| self.whole(s));
+        // Where z is real, rounding must not make the jumps complex: nothing would add that part back.
+        if (2 * k).is_multiple_of(lattice.cells) {
+            jumps.map(|b| b.re.into())
+        } else {
+            jumps
+        }
+    }
+
     fn smooth_at(&self, k: usize) -> C {
         let s = self.node(k as f64);
         let Some(lattice) = &self.lattice else {
@@ -124,8 +134,7 @@ impl Octave {
             .get(low)
             .copied()
             .or_else(|| self.jumps.get(mirror).map(|jumps| jumps.map(|b| b.conj())));
-        let jumps =
-            known.unwrap_or_else(|| lattice.jumps(self.node(low as f64), |s| self.whole(s)));
+        let jumps = known.unwrap_or_else(|| self.jumps_at(lattice, low));
         self.whole(s) - lattice.transform(&jumps, s)
     }
 
@@ -147,7 +156,7 @@ impl Octave {
                 .as_ref()
                 .filter(|lattice| 2 * k <= lattice.cells)
             {
-                let jumps = lattice.jumps(s, |s| self.whole(s));
+                let jumps = self.jumps_at(lattice, k);
                 let share = share(k == 0 || 2 * k == lattice.cells);
                 self.generating
                     .push(lattice.generating(&jumps, s).map(|g| g * share));
@@ -183,9 +192,17 @@ impl Octave {
         let smooth = &self.smooth[..weights.len()];
         let sums = match function {
             Function::Survival => filter::sums(weights.len(), time, |k| (smooth[k], weights[k])),
-            Function::Density => filter::sums(weights.len(), time, |k| {
-                (smooth[k] * self.factor(function, k as f64), weights[k])
-            }),
+            Function::Density => {
+                // A constant in the transform is a spike at 0, which is best left out.
+                let term = |k: usize| smooth[k] * self.factor(function, k as f64);
+                let spike = term(FEWEST - 1).re;
+                filter::sums(weights.len(), time, |k| {
+                    (
+                        term(k) - if k == 0 { 0.5 * spike } else { spike },
+                        weights[k],
+                    )
+                })
+            }
         };
         let mut sums = sums.map(|sum| sum * self.growth(time));
         if let Some(lattice) = &self.lattice {
@@ -277,7 +294,8 @@ impl Octave {
             previous = gap;
             let leak =
                 (-self.shift).exp() * if self.tilt > 0.0 { 100.0 } else { 1.0 } * value.abs();
-            let floor = self.noise * self.growth(time) * lenience + 1e-11 * value.abs() + leak;
+            let magnified = self.factor(function, 0.25 * count as f64).norm();
+            let floor = self.noise * self.growth(time) * magnified + 1e-11 * value.abs() + leak;
             let mut incurable = 0.0;
             for index in 0..self.resonances.len() {
                 let node = self.resonances[index].node;

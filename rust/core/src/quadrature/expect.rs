@@ -1,6 +1,6 @@
 //! Many expectations against one density at once, in logarithms, each to a relative accuracy.
 
-use super::{Density, ORDER, Panel, gauss, largest};
+use super::{Density, ORDER, Panel, gauss, largest, lobatto};
 use crate::{Error, Result};
 
 /// A stretch is left out when even its upper bound is this many e-folds under the total.
@@ -9,8 +9,8 @@ const NEGLIGIBLE: f64 = 38.0;
 const UNEXPLAINED: f64 = 20.0;
 const TOLERANCE: f64 = 1e-13;
 const MOST_ROUNDS: usize = 1200;
-/// Both ends, then one Gauss rule for the whole and one for each half.
-const POINTS: usize = 2 + 3 * ORDER;
+/// A Lobatto rule for the whole, whose nodes at the ends see a thin layer there, and a Gauss rule for each half.
+const POINTS: usize = 3 * ORDER;
 
 /// Gives log f(t) for each pair of an integral's index and a time.
 pub type Integrand<'a> = &'a mut dyn FnMut(&[usize], &[f64]) -> Result<Vec<f64>>;
@@ -30,7 +30,7 @@ impl Stretch<'_> {
     }
 
     fn nodes(&self) -> impl Iterator<Item = (f64, f64)> {
-        gauss(self.low, self.high)
+        lobatto(self.low, self.high)
             .chain(gauss(self.low, self.middle()))
             .chain(gauss(self.middle(), self.high))
     }
@@ -108,14 +108,15 @@ pub fn log_expectations(
         if active.len() > 4000 * limits.len() + 4 * density.panels().len() * limits.len() {
             break;
         }
-        let points = |s: &Stretch| {
-            [s.low, s.high]
-                .into_iter()
-                .chain(s.nodes().map(|node| node.0))
-                .collect::<Vec<_>>()
-        };
+
         let owners = active.iter().flat_map(|s| [s.owner; POINTS]).collect();
-        let logs = evaluate(owners, active.iter().flat_map(points).collect())?;
+        let logs = evaluate(
+            owners,
+            active
+                .iter()
+                .flat_map(|s| s.nodes().map(|node| node.0))
+                .collect(),
+        )?;
         let sums: Vec<Sums> = active
             .iter()
             .zip(logs.chunks(POINTS))
@@ -164,7 +165,7 @@ impl Sums {
         let term = |((t, weight), log): ((f64, f64), &f64)| {
             log + stretch.panel.log_density(t, tilt) + weight.ln()
         };
-        let terms: Vec<f64> = stretch.nodes().zip(&logs[2..]).map(term).collect();
+        let terms: Vec<f64> = stretch.nodes().zip(logs).map(term).collect();
         let (peak, mass) = (largest(logs.iter().copied()), stretch.log_mass_bound(tilt));
         Self {
             whole: log_sum(&terms[..ORDER]),
