@@ -1,0 +1,144 @@
+"""Distributions, exact and simulated."""
+
+import math
+from contextlib import suppress
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifoq import _checks
+from lifoq._checks import Floats
+from lifoq._errors import NoFormulaError
+from lifoq.laws import as_law
+from lifoq.plot.canvas import axes, in_words, whole_ticks
+from lifoq.simulation import Run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LABELS = {"sf": "P(X > x)", "cdf": "P(X ≤ x)", "pdf": "Density", "pmf": "P(X = x)"}
+_POINTS = 300
+# A tail that reaches this many medians is heavy enough to need a logarithmic x axis.
+_WIDE = 200
+
+
+def distribution(
+    distribution: Any, method: str = "sf", *, x: ArrayLike | None = None, ax: "Axes | None" = None, **style: Any
+) -> "Axes":
+    """Draw a service law or an exact result.
+
+    Parameters
+    ----------
+    distribution : law or distribution
+        Such as ``queue.sojourn_time``, or anything that serves as a law.
+    method : {"sf", "cdf", "pdf", "pmf"}
+        What to draw. The tail, ``"sf"``, gets a logarithmic axis.
+    x : array_like, optional
+        Where to evaluate it. By default, as far as a tail of 1e-4 for ``"sf"``, and of 0.005 for the others.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+    **style
+        Passed to ``ax.plot``, such as ``label`` or ``color``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    _checks.one_of("method", method, _LABELS)
+    distribution = distribution if hasattr(distribution, "sf") else as_law(distribution)
+    counts = _counts(distribution)
+    if not hasattr(distribution, method):
+        raise ValueError(f"method is {method!r}, which this distribution lacks; give {'pmf' if counts else 'pdf'!r}")
+    ax = axes(ax)
+    if x is None:
+        points, wide = _grid(distribution.isf, 1e-4 if method == "sf" else 5e-3, counts)
+        ax.set_xscale("log" if wide else ax.get_xscale())
+    else:
+        points = _checks.floats("x", x).ravel()
+    values = np.asarray(getattr(distribution, method)(points))
+    look: dict[str, Any] = {"marker": "o", "markersize": 3.5} if counts and points.size <= 60 else {}
+    ax.plot(points, values, **(look | style))
+    if method == "sf" and (values > 0).any():
+        ax.set_yscale("log")
+    _finish(ax, "x", _LABELS[method], counts)
+    if "label" in style:
+        ax.legend()
+    return ax
+
+
+def simulated_tail(
+    run: Run, measure: str = "sojourn_time", *, customer_class: int | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw the exact tail of a measure over the simulated one and its band of confidence intervals.
+
+    Each interval holds for its own point. Where the model has no formula, only the simulation is drawn.
+
+    Parameters
+    ----------
+    run : Run
+        From ``model.simulate``.
+    measure : str
+        One that the run tallied, such as ``"workload"`` or ``"in_service.age"``.
+    customer_class : int, optional
+        For the ``"waiting_time"`` of `RelativePriority`, whose class to draw.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    if not isinstance(run, Run):
+        raise TypeError(f"run is {_checks.shown(run)}; give the result of model.simulate()")
+    simulated: Any = attrgetter(measure)(run)
+    if isinstance(simulated, tuple):
+        simulated = simulated[_checks.whole("customer_class", customer_class, 0, len(simulated) - 1)]
+    elif customer_class is not None:
+        raise ValueError(f"customer_class is {_checks.shown(customer_class)}, but the run has no classes; leave it out")
+    if not hasattr(simulated, "sf"):
+        raise ValueError(f"measure is {measure!r}, which has no tail; give one such as 'sojourn_time'")
+    counts, ax = _counts(simulated), axes(ax)
+    # Go on until only a few dozen customers lie further out, so that the band is seen to open.
+    level = min(max(30 / run.customers, 1e-6), 0.05)
+    points, wide = _grid(lambda tail: simulated.ppf(1 - tail).value, level, counts)
+    found = simulated.sf(points)
+    seen = found.value > 0
+    label = f"simulated, with {100 * run.confidence:g}% band"
+    (line,) = ax.plot(points[seen], found.value[seen], linewidth=2, marker="o" if counts else "", label=label)
+    ax.fill_between(points[seen], found.low[seen], found.high[seen], color=line.get_color(), alpha=0.25, linewidth=0)
+    with suppress(NoFormulaError):
+        if customer_class is None:
+            exact = attrgetter(measure)(run.model).sf(points)
+            ax.plot(points[seen], exact[seen], color="black", linewidth=1, linestyle="--", label="exact")
+    if seen.any():
+        ax.set(xscale="log" if wide else "linear", yscale="log", ylim=(found.value[seen].min() / 3, 1.3))
+    _finish(ax, f"{in_words(measure)}, x", _LABELS["sf"], counts)
+    ax.legend()
+    return ax
+
+
+def _counts(distribution: Any) -> bool:
+    return hasattr(distribution, "pmf") and not hasattr(distribution, "pdf")
+
+
+def _grid(isf: Any, level: float, counts: bool) -> tuple[Floats, bool]:
+    """Points out to a tail of ``level``, and whether they are spaced for a logarithmic axis."""
+    end = float(isf(level))
+    if math.isinf(end):  # The tail levels off above that, as for the longest queue of an unstable model.
+        return np.arange(31.0), False
+    middle = float(isf(0.5))
+    wide = end > _WIDE * middle > 0
+    if wide:
+        points = np.geomspace(1 if counts else middle / 10, end, _POINTS)
+    else:
+        points = np.linspace(0, end if counts else 1.05 * end or 1, _POINTS)
+    return np.unique(points.round()) if counts else points, wide
+
+
+def _finish(ax: "Axes", xlabel: str, ylabel: str, counts: bool) -> None:
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.grid(alpha=0.25)
+    if counts and ax.get_xscale() == "linear":
+        whole_ticks(ax.xaxis)

@@ -1,0 +1,65 @@
+"""The text of ``--service``, parsed and never evaluated."""
+
+import ast
+import inspect
+import re
+import warnings
+from typing import Any
+
+from lifoq import laws
+from lifoq.traces.text import quoted
+
+_NAMES = (
+    "exponential deterministic uniform gamma hyperexponential lognormal weibull pareto tempered_lomax discrete "
+    "empirical mixture"
+)
+_LAWS = {name: getattr(laws, name.title().replace("_", "")) for name in _NAMES.split()}
+_EXAMPLE = "write a law and its parameters, such as 'exponential(mean=2)' or 'gamma(shape=2, scale=0.5)'"
+
+
+def parse_service(text: str) -> Any:
+    """The law that text such as ``gamma(shape=2, scale=0.5)`` names."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            call = ast.parse(text.strip(), mode="eval").body
+        if not isinstance(call, ast.Call):
+            raise SyntaxError
+        return _law(call)
+    except (SyntaxError, RecursionError, MemoryError):
+        raise ValueError(f"--service is {quoted(text)}; {_EXAMPLE}") from None
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise ValueError(f"--service is {quoted(text)}: {error}") from None
+
+
+def _law(call: ast.Call) -> Any:
+    written = ast.unparse(call.func)
+    name = next((name for name in _LAWS if name.replace("_", "") == re.sub(r"^lq\.|_", "", written.lower())), None)
+    if name is None:
+        raise ValueError(f"no law is called {quoted(written)}; give one of {', '.join(_LAWS)}")
+    values = [_value(node) for node in call.args]
+    keywords = {keyword.arg or "**": _value(keyword.value) for keyword in call.keywords}
+    if len(keywords) < len(call.keywords):
+        raise ValueError("a parameter is given twice; give each once")
+    signature = inspect.signature(_LAWS[name])
+    try:
+        signature.bind(*values, **keywords)
+    except TypeError:
+        parameters = [f"{parameter}=..." for parameter in signature.parameters]
+        forms = parameters if name == "exponential" else [", ".join(parameters)]
+        raise ValueError("write " + " or ".join(f"{name}({form})" for form in forms)) from None
+    return _LAWS[name](*values, **keywords)
+
+
+def _value(node: ast.expr) -> Any:
+    match node:
+        case ast.Constant(value=int() | float() as number):
+            return number
+        case ast.UnaryOp(op=ast.USub(), operand=ast.Constant(value=int() | float() as number)):
+            return -number
+        case ast.BinOp(op=ast.Div(), left=ast.Constant() as left, right=ast.Constant() as right):
+            return _value(left) / _value(right)
+        case ast.List(elts=items) | ast.Tuple(elts=items):
+            return [_value(item) for item in items]
+        case ast.Call():
+            return _law(node)
+    raise ValueError(f"{quoted(ast.unparse(node))} is not a number, a fraction, a list or a law")
