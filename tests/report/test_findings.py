@@ -126,6 +126,10 @@ def test_durations_that_drift_are_noticed_though_the_gaps_are_exponential(report
     assert "its rate or its durations may drift" in found["warnings"][0]
 
 
+def test_a_log_that_no_single_server_could_have_served_is_pointed_out(report, log):
+    assert "bring 25.00 s of work a second" in report(log([0, 10, 20], [250] * 3))["warnings"][0]
+
+
 def test_regular_arrivals_that_poisson_ones_would_overload_are_pointed_out(report, log):
     found = report(log(range(0, 1000, 10), [9] * 100), "--preemption", "restart")
     restart = found["rules"]["restart"]

@@ -53,5 +53,13 @@ def sample_path(path: SamplePath, *, ax: "Axes | None" = None) -> "Axes":
     ax.set(xlim=(0, path.time[-1]), ylim=(0.5, 0.5 + 1.25 * tallest), xlabel="Time", ylabel="Place in the stack")
     whole_ticks(ax.yaxis)
     if start.size:
-        ax.legend(loc="upper left", ncols=4, frameon=False, columnspacing=1, handlelength=1.4, handletextpad=0.5)
+        ax.legend(
+            loc="upper left",
+            ncols=4,
+            frameon=False,
+            fontsize="small",
+            columnspacing=1,
+            handlelength=1.4,
+            handletextpad=0.5,
+        )
     return ax

@@ -47,5 +47,5 @@ def achievable_region(region: AchievableRegion, x: float, *, ax: "Axes | None" =
     for text, end in ("p = 0", 0), ("p = 1", -1):
         ax.annotate(text, tuple(curve[:, end]), xytext=(6, 5), textcoords="offset points")
     ax.set(xlim=across, ylim=(low[1], high[1]), xlabel=f"log P(W₁ > {x:g})", ylabel=f"log P(W₂ > {x:g})")
-    ax.legend(loc="best")
+    ax.legend(loc="best", fontsize="small")
     return ax

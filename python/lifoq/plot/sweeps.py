@@ -12,7 +12,7 @@ from lifoq import _checks
 from lifoq._errors import UnstableQueueError
 from lifoq.laws import as_law
 from lifoq.lifo import PreemptiveLIFO
-from lifoq.plot.canvas import RULE_STYLES, axes
+from lifoq.plot.canvas import RULE_STYLES, axes, matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,6 +69,7 @@ def rules(
     if quantity is None:
         ax.set(yscale="log", ylabel="Mean sojourn time")
     ax.set(xlabel="Arrival rate", xlim=(0, None))
+    ax.xaxis.set_major_locator(matplotlib("ticker").MaxNLocator(6, steps=[1, 2, 5, 10]))
     ax.grid(alpha=0.25)
     ax.legend(loc="upper left")
     return ax

@@ -34,7 +34,7 @@ def distribution(
     distribution : law or distribution
         Such as ``queue.sojourn_time``, or anything that serves as a law.
     method : {"sf", "cdf", "pdf", "pmf"}
-        What to draw. The tail, ``"sf"``, gets a logarithmic axis.
+        What to draw. The tail, ``"sf"``, gets a logarithmic axis if it falls far.
     x : array_like, optional
         Where to evaluate it. By default, as far as a tail of 1e-4 for ``"sf"``, and of 0.005 for the others.
     ax : matplotlib.axes.Axes, optional
@@ -59,8 +59,10 @@ def distribution(
         points = _checks.floats("x", x).ravel()
     values = np.asarray(getattr(distribution, method)(points))
     look: dict[str, Any] = {"marker": "o", "markersize": 3.5} if counts and points.size <= 60 else {}
+    if method == "pmf":
+        look = {"marker": "o", "markersize": 4, "linestyle": ""}
     ax.plot(points, values, **(look | style))
-    if method == "sf" and (values > 0).any():
+    if method == "sf" and ((values > 0) & (values < 0.05)).any():
         ax.set_yscale("log")
     _finish(ax, "x", _LABELS[method], counts)
     if "label" in style:

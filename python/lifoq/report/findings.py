@@ -74,6 +74,13 @@ def find(subject: Subject, settings: Settings, working_on: Callable[[str], Abstr
     }
     if arrivals is not None:
         _judge_arrivals(findings)
+    work = subject.arrival_rate * subject.service.mean()
+    if trace and work >= 1:
+        warnings.insert(
+            0,
+            f"These jobs bring {number(work)} s of work a second, more than one server can do under any rule. "
+            "Check the unit of the durations, and whether several servers shared them.",
+        )
     return findings
 
 

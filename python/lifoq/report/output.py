@@ -97,6 +97,7 @@ def _summary(findings: dict[str, Any]) -> str:
 
 def _table(rules: dict[str, Any], rows: list[_Row]) -> "Table":
     from rich import box
+    from rich.padding import Padding
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, safe_box=True)
@@ -108,7 +109,7 @@ def _table(rules: dict[str, Any], rows: list[_Row]) -> "Table":
             table.add_section()
             table.add_row(label, style="bold")
         else:
-            table.add_row(f"  {label}", *map(cell, rules.values()))
+            table.add_row(Padding(label, (0, 0, 0, 2)), *map(cell, rules.values()))
     return table
 
 
@@ -133,7 +134,7 @@ def _rows(findings: dict[str, Any]) -> Iterator[_Row]:
     yield row("Work wasted", "wasted_share", _percent)
     for key, name in names.items():
         yield row(f"{name} ({unit})", f"sojourn_time.{key}")
-    yield row(f"Buffer for overflow {findings['overflow']:g}\n    per busy period", "buffer_size")
+    yield row(f"Buffer for overflow {findings['overflow']:g}\nper busy period", "buffer_size")
     if any(found["simulated"] for found in rules):
         yield "Simulated, with 95% intervals", None
         for key in "mean", "p99":

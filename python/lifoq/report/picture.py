@@ -1,6 +1,7 @@
 """The picture that ``--plot`` saves."""
 
 import os
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def check(path: str) -> None:
 
 def save(subject: Subject, findings: Findings, path: str) -> None:
     """Draw the mean sojourn against the rate, the tail of the sojourn, and the chance of overflow."""
-    figure = matplotlib("figure").Figure(figsize=(13, 4.2), layout="constrained")
+    figure = matplotlib("figure").Figure(figsize=(13, 4.5), layout="constrained")
     by_rate, sojourn, overflow = figure.subplots(1, 3)
     unit, rules = subject.time_unit, findings["rules"]
     buffers = [found["buffer_size"] for found in rules.values() if found["stable"]]
@@ -34,26 +35,39 @@ def save(subject: Subject, findings: Findings, path: str) -> None:
         plot.rules(subject.service, ax=by_rate)
         for rule, found in rules.items():
             queue, style = subject.queue(rule), RULE_STYLES[rule]
-            label = rule if found["stable"] else f"{rule}: unstable"
-            plot.distribution(queue.max_queue_length, x=sizes, ax=overflow, label=label, marker="", **style)
+            plot.distribution(queue.max_queue_length, x=sizes, ax=overflow, marker="", **style)
             if found["stable"]:
-                plot.distribution(queue.sojourn_time, ax=sojourn, label=rule, **style)
+                plot.distribution(queue.sojourn_time, ax=sojourn, **style)
             if found["replayed"]:
-                point = subject.arrival_rate, found["replayed"]["sojourn_time"]["mean"]
-                by_rate.plot(*point, "o", color=style["color"], label=f"{rule}, replayed", zorder=3)
+                mean = found["replayed"]["sojourn_time"]["mean"]
+                by_rate.plot(subject.arrival_rate, mean, "o", color=style["color"], zorder=3)
 
-    by_rate.axvline(subject.arrival_rate, color="0.4", linewidth=1, label="this arrival rate")
+    _mark_rate(by_rate, subject.arrival_rate)
     by_rate.set(title="Headroom", xlabel=f"Arrivals per {unit}", ylabel=f"Mean sojourn time ({unit})")
-    by_rate.set_xlim(0, max(by_rate.get_xlim()[1], 1.05 * subject.arrival_rate))
-    by_rate.legend(fontsize="small")
     sojourn.set(title="Sojourn time", xlabel=f"x ({unit})", ylabel="P(sojourn time > x)")
+    if unstable := [rule for rule, found in rules.items() if not found["stable"]]:
+        sojourn.text(0.03, 0.04, f"Unstable: {', '.join(unstable)}", transform=sojourn.transAxes)
     if not buffers:
-        sojourn.text(0.5, 0.5, "unstable, so no sojourn time", ha="center", transform=sojourn.transAxes)
         sojourn.set(xticks=[], yticks=[])
-    overflow.axhline(findings["overflow"], color="0.4", linewidth=1, label=f"target, {findings['overflow']:g}")
-    overflow.set(title="Overflow", xlabel="Buffer size", ylabel="Chance of overflow per busy period")
+    overflow.axhline(findings["overflow"], color="0.4", linewidth=1)
+    overflow.set(yscale="log", title="Overflow", xlabel="Buffer size", ylabel="Chance of overflow per busy period")
     overflow.set_ylim(findings["overflow"] / 30, 1.5)
-    overflow.legend()
-    misled = any(found["replayed"] and found["replayed"]["agrees"] is False for found in rules.values())
+
+    replays = [found["replayed"] for found in rules.values() if found["replayed"]]
+    if replays:
+        by_rate.plot([], [], "o", color="0.4", label="replay of the log")
+    by_rate.plot([], [], color="0.4", linestyle=":", linewidth=1, label="critical rate")
+    by_rate.get_legend().remove()
+    figure.legend(loc="outside lower center", ncols=6, frameon=False)
+    misled = any(replay["agrees"] is False for replay in replays)
     figure.suptitle("Curves are for Poisson arrivals" + ", which do not describe this log" * misled)
     figure.savefig(path, dpi=110)
+
+
+def _mark_rate(ax: Any, rate: float) -> None:
+    drawn = ax.get_xlim()[1]
+    ax.axvline(rate, color="0.4", linewidth=1, label="this arrival rate; the target overflow")
+    if rate > 4 * drawn:
+        ax.set(xlim=(drawn / 30, 1.3 * rate), xscale="log")
+    else:
+        ax.set_xlim(0, max(drawn, 1.05 * rate))
