@@ -113,25 +113,23 @@ class Inverted(Result):
         unit, tolerances = texture.span or self._scale, (texture.promise, _RELATIVE)
         return core.Inverter(transform, unit, lattice_rate, texture.periods, self._tilt, tolerances, recipe.condition)
 
-    def _tilted(self, x: Floats) -> tuple[Floats, Floats]:
-        """exp(tilt x) times the tail, and times its error."""
+    def _tilted(self, x: Floats, rivals: Floats | None = None) -> tuple[Floats, Floats]:
+        """exp(tilt x) times the tail and its error; with ``rivals``, only well enough to compare it with them."""
         top = 1 - self._recipe.at_zero
         values, errors, inside = np.full(x.size, top), np.full(x.size, 1e-15), x > 0
         # So far out, a tilted tail has long been constant, and the tilt would swallow the nodes.
         near = np.minimum(x[inside], 1e6 / self._tilt) if self._tilt else x[inside]
-        values[inside], errors[inside] = self._inverter.invert(near, False)
-        if self._known:
-            values[inside] += self._known(near)
-            errors += 1e-12
+        known = self._known(near) if self._known else 0
+        rest, errors[inside] = self._inverter.survival(near, None if rivals is None else rivals[inside] - known)
+        values[inside] = rest + known
         if not np.isfinite(values + errors).all():
-            raise ArithmeticError(
-                f"the transform of {self!r} could not be inverted at x = {x[~np.isfinite(values + errors)][0]}"
-            )
-        return np.clip(values, 0, top * np.exp(self._tilt * x)), errors
+            raise ArithmeticError(f"{self!r} could not be inverted at x = {x[~np.isfinite(values + errors)][0]}")
+        return np.clip(values, 0, top * np.exp(self._tilt * x)), errors + (1e-12 if self._known else 0)
 
-    def _tail_and_error(self, x: Floats) -> tuple[Floats, Floats]:
+    def _tail_and_error(self, x: Floats, rivals: Floats | None = None) -> tuple[Floats, Floats]:
         values, errors, decay = np.zeros(x.size), np.zeros(x.size), np.exp(-self._tilt * x)
-        values[decay > 0], errors[decay > 0] = self._tilted(x[decay > 0])
+        live = decay > 0
+        values[live], errors[live] = self._tilted(x[live], None if rivals is None else (rivals / decay)[live])
         return values * decay, errors * decay
 
     def _warn(self, method: str, x: Floats, errors: Floats, allowed: Floats | float) -> None:
@@ -163,7 +161,7 @@ class Inverted(Result):
         targets = above + (1e-11 * np.sqrt(above) if self._recipe.service._texture.span else 0)
 
         def reached(x: Floats, which: NDArray[np.intp]) -> NDArray[np.bool_]:
-            return self._tail_and_error(x)[0] <= targets[which] * (1 + 4e-16)
+            return self._tail_and_error(x, targets[which])[0] <= targets[which] * (1 + 4e-16)
 
         x = self._snapped(least_each(reached, above.size, self.support(), self._scale))
         allowed = np.minimum(self._texture.promise, 0.01 * np.minimum(below, above))
@@ -194,7 +192,7 @@ class Inverted(Result):
         points = np.append(
             np.clip(x, edge, 1e3 / self._tilt if self._tilt else None), [2 * edge, 3 * edge] if near.any() else []
         )
-        rest, errors = (values * np.exp(-self._tilt * points) for values in self._inverter.invert(points, True))
+        rest, errors = (values * np.exp(-self._tilt * points) for values in self._inverter.density(points))
         if not self._known:
             rest -= uninterrupted(points)
         if near.any():

@@ -54,7 +54,7 @@ class BusyPeriodCustomers(Count):
         tails[near] = self._listed(n[near])[1]
         errors[near] = self._rounding * tails[near]
         if not near.all():
-            far, errors[~near] = self._inverter.invert(n[~near], False)
+            far, errors[~near] = self._inverter.survival(n[~near])
             # The last listed tail bounds all later ones, and so their errors too.
             ceiling = self._listed(np.array([float(_MOST_LISTED)]))[1][0]
             tails[~near], errors[~near] = np.clip(far, 0, ceiling), np.minimum(errors[~near], ceiling)

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use lifoq_core::inversion::{Function, Inverter, Settings};
 use lifoq_core::{Error, Result};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::signals::watching;
@@ -43,29 +43,51 @@ impl PyInverter {
         )))
     }
 
+    /// The tail; with `rivals`, only as accurately as tells on which side of each it lies.
+    #[pyo3(signature = (points, rivals = None))]
+    fn survival<'py>(
+        &self,
+        py: Python<'py>,
+        points: Vec<f64>,
+        rivals: Option<Vec<f64>>,
+    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
+        let rival = |index: usize| {
+            rivals
+                .as_ref()
+                .and_then(|rivals| rivals.get(index).copied())
+        };
+        self.invert(py, &points, |index| {
+            rival(index).map_or(Function::Survival, Function::SideOf)
+        })
+    }
+
+    fn density<'py>(
+        &self,
+        py: Python<'py>,
+        points: Vec<f64>,
+    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
+        self.invert(py, &points, |_| Function::Density)
+    }
+}
+
+impl PyInverter {
     fn invert<'py>(
         &self,
         py: Python<'py>,
-        points: PyReadonlyArray1<f64>,
-        density: bool,
+        points: &[f64],
+        function: impl Fn(usize) -> Function + Sync,
     ) -> PyResult<(Floats<'py>, Floats<'py>)> {
-        let points = points.as_array().to_vec();
-        let function = if density {
-            Function::Density
-        } else {
-            Function::Survival
-        };
         let (values, errors): (Vec<f64>, Vec<f64>) = watching(py, |interrupted| {
             let mut inverter = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-            let invert = |&x| {
-                let found = if interrupted() {
-                    Err(Error::Interrupted)
-                } else {
-                    inverter.at(x, function, interrupted)
-                };
-                found.map(|found| (found.value, found.error))
+            let invert = |(index, &x)| {
+                if interrupted() {
+                    return Err(Error::Interrupted);
+                }
+                inverter
+                    .at(x, function(index), interrupted)
+                    .map(|found| (found.value, found.error))
             };
-            points.iter().map(invert).collect::<Result<_>>()
+            points.iter().enumerate().map(invert).collect::<Result<_>>()
         })?;
         Ok((values.into_pyarray(py), errors.into_pyarray(py)))
     }

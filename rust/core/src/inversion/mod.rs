@@ -8,6 +8,7 @@
 mod filter;
 mod lattice;
 mod octave;
+mod parallel;
 
 use std::collections::BTreeMap;
 
@@ -38,6 +39,8 @@ pub struct Settings {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Function {
     Survival,
+    /// The survival function, but only as accurately as tells on which side of this number it lies.
+    SideOf(f64),
     /// The density of the continuous part.
     Density,
 }

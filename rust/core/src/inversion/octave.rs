@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 
 use super::filter::{self, FEWEST, LEVELS};
 use super::lattice::{Jumps, Lattice};
-use super::{Function, Inverted, Settings};
+use super::{Function, Inverted, Settings, parallel};
+use crate::Result;
 use crate::transform::{C, Shared};
-use crate::{Error, Result};
 
 /// Re S. Later periods leak in at e^-30, and rounding grows by at most e^(30/4).
 const SHIFT: f64 = 30.0;
@@ -144,34 +144,43 @@ impl Octave {
         condition: f64,
         interrupted: &dyn Fn() -> bool,
     ) -> Result<()> {
-        for k in self.smooth.len()..count {
-            if k % FEWEST == 0 && interrupted() {
-                return Err(Error::Interrupted);
-            }
-            // The sum runs over one side of the spectrum, so the nodes that have no mirror count half.
-            let share = |unpaired: bool| if unpaired { 0.5 } else { 1.0 };
-            let s = self.node(k as f64);
-            if let Some(lattice) = self
-                .lattice
-                .as_ref()
-                .filter(|lattice| 2 * k <= lattice.cells)
+        let known = self.smooth.len();
+        if count <= known {
+            return Ok(());
+        }
+        let cost = self.cost(0.618 * count as f64);
+        // The sum runs over one side of the spectrum, so the nodes that have no mirror count half.
+        let share = |unpaired: bool| if unpaired { 0.5 } else { 1.0 };
+        if let Some(lattice) = &self.lattice {
+            let fresh = self.jumps.len()..count.min(lattice.cells / 2 + 1);
+            for (k, jumps) in
+                fresh
+                    .clone()
+                    .zip(parallel::map(fresh, 4.0 * cost, interrupted, |k| {
+                        self.jumps_at(lattice, k)
+                    })?)
             {
-                let jumps = self.jumps_at(lattice, k);
                 let share = share(k == 0 || 2 * k == lattice.cells);
-                self.generating
-                    .push(lattice.generating(&jumps, s).map(|g| g * share));
+                self.generating.push(
+                    lattice
+                        .generating(&jumps, self.node(k as f64))
+                        .map(|g| g * share),
+                );
                 self.jumps.push(jumps);
             }
-            self.smooth.push(self.smooth_at(k) * share(k == 0));
-            if k < FEWEST {
-                let steps = self
-                    .generating
-                    .get(k)
-                    .map_or(0.0, |g| g[0].norm() + g[1].norm());
-                let size =
-                    4.0 * (self.smooth[k].norm() + steps) + condition / (s - self.tilt).norm();
-                self.noise = self.noise.hypot(4.0 * f64::EPSILON * size);
-            }
+        }
+        let fresh = parallel::map(known..count, cost, interrupted, |k| {
+            self.smooth_at(k) * share(k == 0)
+        })?;
+        self.smooth.extend(fresh);
+        for k in known..FEWEST {
+            let steps = self
+                .generating
+                .get(k)
+                .map_or(0.0, |g| g[0].norm() + g[1].norm());
+            let size = 4.0 * (self.smooth[k].norm() + steps)
+                + condition / (self.node(k as f64) - self.tilt).norm();
+            self.noise = self.noise.hypot(4.0 * f64::EPSILON * size);
         }
         Ok(())
     }
@@ -191,7 +200,9 @@ impl Octave {
         let weights = filter::weights(level);
         let smooth = &self.smooth[..weights.len()];
         let sums = match function {
-            Function::Survival => filter::sums(weights.len(), time, |k| (smooth[k], weights[k])),
+            Function::Survival | Function::SideOf(_) => {
+                filter::sums(weights.len(), time, |k| (smooth[k], weights[k]))
+            }
             Function::Density => {
                 // A constant in the transform is a spike at 0, which is best left out.
                 let term = |k: usize| smooth[k] * self.factor(function, k as f64);
@@ -299,11 +310,12 @@ impl Octave {
             let mut incurable = 0.0;
             for index in 0..self.resonances.len() {
                 let node = self.resonances[index].node;
-                if 2.0 * node > count as f64 {
+                // Unmeasured, it is about what a falling tail loses in one oscillation, at most.
+                let bound = value.abs() / (node * time);
+                let irrelevant = matches!(function, Function::SideOf(rival) if (value - rival).abs() > 30.0 * bound);
+                if 2.0 * node > count as f64 && !irrelevant {
                     let ringing = self.ringing(index, time, function);
-                    // Unmeasured, it is no more than what a falling tail loses in one oscillation.
-                    let amplitude =
-                        ringing.map_or(value.abs() / (node * time), |amplitude| SAFETY * amplitude);
+                    let amplitude = ringing.map_or(bound, |amplitude| SAFETY * amplitude);
                     let within_reach =
                         ringing.is_some() && 2.0 * node <= (FEWEST << affordable) as f64;
                     *(if within_reach {
@@ -323,7 +335,9 @@ impl Octave {
             } else {
                 enough
             };
-            if curable <= (lenience * goal).max(3.0 * floor).max(0.3 * incurable)
+            let decided = matches!(function, Function::SideOf(rival) if (value - rival).abs() > 2.0 * curable);
+            if decided
+                || curable <= (lenience * goal).max(3.0 * floor).max(0.3 * incurable)
                 || level == affordable
             {
                 return Ok(Inverted {

@@ -156,29 +156,42 @@ impl Atoms {
             value: C::ZERO,
             complement: level.remaining[count].into(),
         };
+        // Everything that the loops read is moved in, or the compiler would fear that they overwrite it.
         widened(
             #[inline(always)]
-            || {
+            move || {
+                let (s, given) = (s, given);
                 let mut parts = [[0.0; BLOCK]; 4];
                 for (times, masses) in level.times[..count]
                     .chunks(BLOCK)
                     .zip(level.masses.chunks(BLOCK))
                 {
-                    for (index, (&t, &mass)) in times.iter().zip(masses).enumerate().take(BLOCK) {
-                        let term = given(t, Lst::of_constant(t, s));
-                        parts[0][index] = mass * term.value.re;
-                        parts[1][index] = mass * term.value.im;
-                        parts[2][index] = mass * term.complement.re;
-                        parts[3][index] = mass * term.complement.im;
+                    let [a, b, c, d] = &mut parts;
+                    let length = times.len().min(masses.len()).min(BLOCK);
+                    for i in 0..length {
+                        let e = Lst::of_constant(times[i], s);
+                        (a[i], b[i], c[i], d[i]) =
+                            (e.value.re, e.value.im, e.complement.re, e.complement.im);
                     }
-                    total.value +=
-                        C::new(add(&parts[0][..times.len()]), add(&parts[1][..times.len()]));
-                    total.complement +=
-                        C::new(add(&parts[2][..times.len()]), add(&parts[3][..times.len()]));
+                    for i in 0..length {
+                        let term = given(
+                            times[i],
+                            Lst {
+                                value: C::new(a[i], b[i]),
+                                complement: C::new(c[i], d[i]),
+                            },
+                        );
+                        let (value, complement) =
+                            (masses[i] * term.value, masses[i] * term.complement);
+                        (a[i], b[i], c[i], d[i]) =
+                            (value.re, value.im, complement.re, complement.im);
+                    }
+                    total.value += C::new(add(&a[..length]), add(&b[..length]));
+                    total.complement += C::new(add(&c[..length]), add(&d[..length]));
                 }
+                total
             },
-        );
-        total
+        )
     }
 
     /// About how many terms `sum` takes.

@@ -64,11 +64,14 @@ impl Attempts {
     /// `numerator` / (v + λz e), in the form that does not cancel.
     #[inline(always)]
     pub fn over(&self, numerator: C, e: Lst) -> C {
-        let denominator = if self.v.re >= 0.0 {
-            self.v + self.retry * e.value
-        } else {
-            self.u - self.retry * e.complement
+        let right = self.v.re >= 0.0;
+        let pick = |a: C, b: C| {
+            C::new(
+                if right { a.re } else { b.re },
+                if right { a.im } else { b.im },
+            )
         };
+        let denominator = pick(self.v, self.u) + self.retry * pick(e.value, -e.complement);
         let denominator = denominator * self.scale;
         numerator * self.scale * (denominator.conj() * (1.0 / denominator.norm_sqr()))
     }

@@ -41,7 +41,7 @@ impl Restart {
         if self.diverges(attempts) {
             return Lst::DIVERGENT;
         }
-        let mut sum = Lst::NOTHING;
+        let (mut sum, copy) = (Lst::NOTHING, *attempts);
         for part in &self.parts {
             let term = match (&part.density, self.series_ratio(attempts)) {
                 (Some(density), Some(q)) => psi_series(&**density, attempts.u, q),
@@ -50,7 +50,7 @@ impl Restart {
                     harmonics(part, attempts),
                     fading(attempts),
                     #[inline(always)]
-                    |_, e| attempts.psi(e),
+                    move |_, e| copy.psi(e),
                 ),
             };
             sum.add(part.weight, term);
@@ -60,7 +60,7 @@ impl Restart {
 
     /// E[u e^(-λS) / (s + λ e^(-uS))].
     pub(super) fn wasted(&self, attempts: &Attempts, service: &dyn Transform) -> Lst {
-        let (u, rate) = (attempts.u, attempts.retry.re);
+        let (u, rate, copy) = (attempts.u, attempts.retry.re, *attempts);
         if self.diverges(attempts) {
             return Lst::DIVERGENT;
         }
@@ -77,7 +77,7 @@ impl Restart {
                         harmonics(part, attempts),
                         fading,
                         #[inline(always)]
-                        |t, e| Lst::from_value(attempts.over(u, e) * exp_and_m1(-rate * t).0),
+                        move |t, e| Lst::from_value(copy.over(u, e) * exp_and_m1(-rate * t).0),
                     )
                     .value
         };
@@ -111,9 +111,12 @@ impl Restart {
 }
 
 /// To the left of the origin a pole can come as close as it likes, so every node is used.
+/// Far from it the higher harmonics are faint.
 fn harmonics(part: &Part, attempts: &Attempts) -> f64 {
     if attempts.v.re < 0.0 {
         f64::INFINITY
+    } else if attempts.retry.l1_norm() < 0.05 * attempts.v.l1_norm() {
+        0.5 * part.harmonics()
     } else {
         part.harmonics()
     }
