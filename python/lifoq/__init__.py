@@ -1,5 +1,6 @@
 """Exact distributions and fast simulation for the queue in which the newest arrival preempts."""
 
+from lifoq import plot
 from lifoq._core import __version__
 from lifoq._errors import AccuracyWarning, HeavyTailWarning, NoFormulaError, UnstableQueueError
 from lifoq.laws import (
@@ -54,6 +55,7 @@ __all__ = [
     "as_law",
     "compare_max_queue",
     "least_waiting_variance",
+    "plot",
     "read_trace",
     "replay",
     "simulate_many",

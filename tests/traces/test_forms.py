@@ -137,6 +137,7 @@ def test_a_row_that_may_not_be_a_job_gets_a_warning(read, content, message):
         ('<?xml version="1.0"?>\n<testResults/>', "XML"),
         (bytes(range(256)) * 4, "not text"),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (lzma.compress(CLEAN.encode())[:8] + bytes(40), "damaged"),
         (CLEAN.replace("1250", "12,50"), "line 3 .* 4 of the table's 3 cells"),
         ("arrival,duration\n0,1,5\n3,2,5\n", "line 2 .* 3 of the table's 2 cells"),
         (CLEAN + "2024-02-01 09", "line 5 .* 1 of the table's 3 cells"),

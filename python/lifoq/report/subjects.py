@@ -8,8 +8,9 @@ from lifoq.laws import Empirical
 from lifoq.lifo import PreemptiveLIFO
 from lifoq.report.notices import collected
 from lifoq.report.service import parse_service
+from lifoq.traces.assembly import read
 from lifoq.traces.options import Options
-from lifoq.traces.trace import Trace, read
+from lifoq.traces.trace import Trace
 
 _EXAMPLE_SERVICE, _EXAMPLE_RATE = "gamma(shape=2, scale=0.5)", 0.3
 

@@ -1,15 +1,11 @@
 """From a path or a stream to text: compression, encodings and the limit on size."""
 
-import bz2
 import codecs
-import gzip
+import importlib
 import io
-import lzma
 import os
 import re
 import sys
-import zlib
-from collections.abc import Callable
 from typing import IO, Any, TypeAlias
 
 from lifoq._checks import shown
@@ -18,11 +14,8 @@ Source: TypeAlias = "str | os.PathLike[str] | IO[bytes] | IO[str]"
 
 MAX_BYTES = 2**30
 
-_UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh[1-9]1AY": bz2.open,
-    rb"\xfd7zXZ": lzma.open,
-}
+# Imported on use, since some builds of Python lack the last two.
+_UNPACKERS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 _NOT_TABLES = {
     rb"PK\x03\x04": "a workbook or a zip archive",
     rb"\xd0\xcf\x11\xe0": "an Excel workbook",
@@ -59,12 +52,9 @@ def readings(text: str) -> list[str]:
 def open_text(source: Source) -> IO[str]:
     """The whole of a file as text that can be read again. Bytes that are not UTF-8 are kept for `readings`."""
     data = _load(source)
-    for magic, unpack in _UNPACKERS.items():
+    for magic, module in _UNPACKERS.items():
         if re.match(magic, data):
-            try:
-                data = _read(unpack(io.BytesIO(data)))
-            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                raise ValueError(f"the compressed file is damaged or cut short ({error}); copy it again") from None
+            data = _unpack(data, importlib.import_module(module))
     for magic, kind in _NOT_TABLES.items():
         if re.match(magic, data[:1000]):
             raise ValueError(f"the file is {kind}; save the table as CSV")
@@ -85,6 +75,15 @@ def _load(source: Source) -> bytes:
     if not hasattr(source, "read"):
         raise TypeError(f"path is {shown(source)}; give a path, an open file, or '-' for standard input")
     return _read(source)
+
+
+def _unpack(data: bytes, module: Any) -> bytes:
+    import zlib
+
+    try:
+        return _read(module.open(io.BytesIO(data)))
+    except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", EOFError)) as error:
+        raise ValueError(f"the compressed file is damaged or cut short ({error}); copy it again") from None
 
 
 def _read(stream: IO[Any]) -> bytes:
