@@ -90,6 +90,7 @@ def test_points_count_the_atoms_of_a_lattice_in_any_unit(unit):
     assert np.array_equal(run.busy_period.sf(points).value, run.busy_period_customers.sf([1, 3, 6]).value)
     assert run.dilated_service.sf(unit).value == 0
     assert unit in run.dilated_service.mean()
+    assert run.dilated_service.var().high == 0
     assert unit in run.dilated_service.median()
 
 

@@ -10,6 +10,9 @@ from lifoq._checks import Floats
 from lifoq.simulation.estimate import Estimate
 from lifoq.simulation.intervals import ROUNDING, Groups
 
+# Times are capped here, where they can still be nudged without overflow.
+_LONGEST = 1e308
+
 
 class Histogram:
     """The bins that are not empty, closed on the right. A bin of no width holds one exact value.
@@ -19,13 +22,13 @@ class Histogram:
 
     def __init__(self, lower: Floats, upper: Floats, counts: Floats, seen: tuple[float, float], groups: Groups) -> None:
         self._groups, self._counts, self._edges = groups, counts.T, (lower, upper)
-        self._lower, self._upper = np.clip(self._edges, seen[0], min(seen[1], np.finfo(float).max))
+        self._lower, self._upper = np.clip(self._edges, seen[0], min(seen[1], _LONGEST))
         # Row b counts the values in bin b or above; the last row is 0.
         self._tails = np.vstack([self._counts[::-1].cumsum(axis=0)[::-1], np.zeros(len(counts))])
 
     def above(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """Each group's count above x, and the shares by which interpolation may have overstated or understated it."""
-        nudged = np.minimum(x, 1e308) * (1 + ROUNDING)
+        nudged = np.minimum(x, _LONGEST) * (1 + ROUNDING)
         index = np.minimum(np.searchsorted(self._upper, nudged, side="right"), self._upper.size - 1)
         lower, upper = self._lower[index], self._upper[index]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):

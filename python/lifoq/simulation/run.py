@@ -1,6 +1,5 @@
 """The result of a simulation."""
 
-import html
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -108,8 +107,8 @@ class Run:
 
     def _repr_html_(self) -> str:
         title, rows = self._summary()
-        lines = ["".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows]
-        return f"<table><caption>{html.escape(title)}</caption>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+        lines = ["".join(f"<td>{cell}</td>" for cell in row) for row in rows]
+        return f"<table><caption>{title}</caption>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
 
     def _summary(self) -> tuple[str, list[list[str]]]:
         """A title, and rows of text for the means."""

@@ -13,7 +13,7 @@ from lifoq._checks import Floats
 from lifoq._errors import HeavyTailWarning, warn
 from lifoq.simulation.estimate import Estimate
 from lifoq.simulation.histogram import Histogram
-from lifoq.simulation.intervals import Groups
+from lifoq.simulation.intervals import ROUNDING, Groups
 
 
 def _numbers(name: str, values: ArrayLike, low: float = -math.inf, high: float = math.inf) -> Floats:
@@ -45,7 +45,10 @@ class _Tallied:
         self._check_moment("variance", 2)
         sizes, means, spreads = self._moments[:3]
         with np.errstate(over="ignore", invalid="ignore"):
-            return self._groups.mean(spreads + sizes * (means - self._mean().value) ** 2)
+            mean = self._mean().value
+            squares = spreads + sizes * (means - mean) ** 2
+            # A constant that was summed from parts varies by rounding alone.
+            return self._groups.mean(squares * (np.sqrt(squares.sum() / sizes.sum()) > ROUNDING * mean))
 
     def std(self) -> Estimate:
         """The standard deviation: the square root of `var` and of its interval."""

@@ -12,38 +12,31 @@ struct Column {
 
 /// A law on 0, 1, ..., n - 1. One 64-bit word decides a draw, so probabilities are resolved to 2^-64.
 #[derive(Debug, Clone)]
-pub struct Choice {
-    columns: Vec<Column>,
+pub struct Choice(Method);
+
+/// The first two are common cases that need no table.
+#[derive(Debug, Clone)]
+enum Method {
+    Even(usize),
+    /// Words under `below` yield the less likely index.
+    Pair {
+        rare: u32,
+        below: u64,
+    },
+    Table(Vec<Column>),
 }
 
 impl Choice {
     /// The weights are finite, not negative and not all zero; they need not sum to 1.
     pub fn new(weights: &[f64]) -> Self {
-        let total: f64 = weights.iter().sum();
-        let mut heights: Vec<f64> = weights
-            .iter()
-            .map(|w| w / total * weights.len() as f64)
-            .collect();
-        let indices = 0..weights.len() as u32;
-        let mut columns: Vec<Column> = indices
-            .clone()
-            .map(|alias| Column { keep: 0, alias })
-            .collect();
-        let (mut short, mut tall): (Vec<u32>, Vec<u32>) =
-            indices.partition(|&i| heights[i as usize] < 1.0);
-        // A short column keeps its own height as given, so rounding falls only on the tall ones.
-        while let (Some(filled), Some(&donor)) = (short.pop(), tall.last()) {
-            let height = heights[filled as usize];
-            columns[filled as usize] = Column {
-                keep: (height * 2f64.powi(64)) as u64,
-                alias: donor,
-            };
-            heights[donor as usize] -= 1.0 - height;
-            if heights[donor as usize] < 1.0 {
-                short.extend(tall.pop());
-            }
-        }
-        Self { columns }
+        Self(match *weights {
+            _ if weights.iter().all(|&weight| weight == weights[0]) => Method::Even(weights.len()),
+            [first, second] => Method::Pair {
+                rare: u32::from(second < first),
+                below: words_under(first.min(second) / (first + second)),
+            },
+            _ => Method::Table(table(weights)),
+        })
     }
 
     /// Fills `out` with independent indices.
@@ -55,23 +48,65 @@ impl Choice {
                 || {
                     stream
                         .generator
-                        .fill(&mut words[..block.len()], |word| word)
+                        .fill(&mut words[..block.len()], |word| word);
+                    let pairs = block.iter_mut().zip(words.iter().copied());
+                    match &self.0 {
+                        &Method::Even(count) => {
+                            pairs.for_each(|(index, word)| *index = split(word, count).0)
+                        }
+                        &Method::Pair { rare, below } => {
+                            pairs.for_each(|(index, word)| *index = rare ^ u32::from(word >= below))
+                        }
+                        Method::Table(columns) => pairs.for_each(|(index, word)| {
+                            let (own, rest) = split(word, columns.len());
+                            let Column { keep, alias } = columns[own as usize];
+                            *index = std::hint::select_unpredictable(rest < keep, own, alias);
+                        }),
+                    }
                 },
             );
-            block
-                .iter_mut()
-                .zip(&words)
-                .for_each(|(index, &word)| *index = self.pick(word));
         }
     }
+}
 
-    #[inline(always)]
-    fn pick(&self, word: u64) -> u32 {
-        let product = u128::from(word) * self.columns.len() as u128;
-        let index = (product >> 64) as u32;
-        let column = self.columns[index as usize];
-        std::hint::select_unpredictable((product as u64) < column.keep, index, column.alias)
+/// How many of the 2^64 words make up that share of them.
+fn words_under(share: f64) -> u64 {
+    (share * 2f64.powi(64)) as u64
+}
+
+/// One of `count` equally likely indices, and the rest of the word.
+#[inline(always)]
+fn split(word: u64, count: usize) -> (u32, u64) {
+    let product = u128::from(word) * count as u128;
+    ((product >> 64) as u32, product as u64)
+}
+
+fn table(weights: &[f64]) -> Vec<Column> {
+    let total: f64 = weights.iter().sum();
+    let mut heights: Vec<f64> = weights
+        .iter()
+        .map(|w| w / total * weights.len() as f64)
+        .collect();
+    let indices = 0..weights.len() as u32;
+    let mut columns: Vec<Column> = indices
+        .clone()
+        .map(|alias| Column { keep: 0, alias })
+        .collect();
+    let (mut short, mut tall): (Vec<u32>, Vec<u32>) =
+        indices.partition(|&i| heights[i as usize] < 1.0);
+    // A short column keeps its own height as given, so rounding falls only on the tall ones.
+    while let (Some(filled), Some(&donor)) = (short.pop(), tall.last()) {
+        let height = heights[filled as usize];
+        columns[filled as usize] = Column {
+            keep: words_under(height),
+            alias: donor,
+        };
+        heights[donor as usize] -= 1.0 - height;
+        if heights[donor as usize] < 1.0 {
+            short.extend(tall.pop());
+        }
     }
+    columns
 }
 
 #[cfg(test)]
@@ -83,7 +118,7 @@ mod tests {
         let weights = [1e-12, 0.0, 3.0, 0.25, 1e-7, 0.75];
         let total: f64 = weights.iter().sum();
         let mut held = [0u128; 6];
-        for (index, column) in Choice::new(&weights).columns.iter().enumerate() {
+        for (index, column) in table(&weights).iter().enumerate() {
             held[index] += u128::from(column.keep);
             held[column.alias as usize] += (1 << 64) - u128::from(column.keep);
         }
@@ -94,14 +129,21 @@ mod tests {
     }
 
     #[test]
-    fn draws_follow_the_weights() {
-        let weights = [0.5, 0.0, 0.01, 0.29, 0.2];
-        let mut draws = vec![0; 1_000_003];
-        Choice::new(&weights).fill(&mut Stream::new(1, 0), &mut draws);
-        for (index, weight) in weights.iter().enumerate() {
-            let expected = weight * draws.len() as f64;
-            let found = draws.iter().filter(|&&draw| draw as usize == index).count() as f64;
-            assert!((found - expected).abs() <= 4.0 * expected.sqrt());
+    fn draws_follow_the_weights_by_every_method() {
+        for weights in [
+            &[0.5, 0.0, 0.01, 0.29, 0.2][..],
+            &[0.3, 0.7],
+            &[1.0, 0.0],
+            &[0.2; 5],
+            &[1.0],
+        ] {
+            let mut draws = vec![0; 1_000_003];
+            Choice::new(weights).fill(&mut Stream::new(1, 0), &mut draws);
+            for (index, weight) in weights.iter().enumerate() {
+                let expected = weight * draws.len() as f64;
+                let found = draws.iter().filter(|&&draw| draw as usize == index).count() as f64;
+                assert!((found - expected).abs() <= 4.0 * (expected * (1.0 - weight)).sqrt());
+            }
         }
     }
 }

@@ -62,7 +62,12 @@ impl Run {
         } else {
             (missing / (GROUPS * AMPLE_SHARE) * GROUPS).min(MOST_PIECES)
         };
-        self.share = missing.div_ceil(pieces);
+        // The piece that tops the run up must wait for all the others, so it is left little to do.
+        self.share = if pieces == 1 {
+            missing
+        } else {
+            missing - missing / (16 * pieces)
+        } / pieces;
         self.groups_per_piece = GROUPS.div_ceil(pieces);
     }
 

@@ -4,7 +4,7 @@ use crate::random::{Choice, Sample, Stream};
 use std::ops::Range;
 
 /// The number of variates made at once.
-const BLOCK: usize = 768;
+const BLOCK: usize = 1536;
 
 /// The streams of one piece. Each kind of variate has its own, so the order in which a queue asks
 /// for different kinds does not matter.

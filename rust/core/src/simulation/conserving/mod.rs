@@ -13,7 +13,7 @@ use preemptive::{LongestFirst, NewestFirst, Sharing};
 use std::sync::Arc;
 
 /// The most arrivals in a block.
-const ARRIVALS: usize = 384;
+const ARRIVALS: usize = 768;
 
 /// How the next customer is taken from a line.
 #[derive(Debug, Clone, Copy, PartialEq)]

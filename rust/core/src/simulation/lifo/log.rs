@@ -5,7 +5,7 @@ use crate::Rule;
 use std::hint::select_unpredictable;
 
 /// The most events in a block.
-pub(super) const EVENTS: usize = 256;
+pub(super) const EVENTS: usize = 512;
 
 /// Room for a block of values. Code without branches writes every candidate, and advances the
 /// index only past those that it keeps.

@@ -249,23 +249,23 @@ impl<'a> Walk<'a> {
                 let lasted = if work < gap { work } else { gap };
                 let before = past.elapsed + elapsed;
                 elapsed = lasted + if before > 0.0 { before } else { 0.0 };
+                let on_return = rule.work_on_return(work, gap, || services[drawn % services.len()]);
                 let frame = &mut frames[depth];
-                frame.elapsed = elapsed;
-                frame.work = rule.work_on_return(work, gap, || services[drawn % services.len()]);
+                (frame.elapsed, frame.work) = (elapsed, on_return);
                 log.sojourn.set(departed, elapsed);
                 if SERVICES {
-                    (frame.served, frame.preemptions) =
-                        (past.served + lasted, past.preemptions.wrapping_add(1));
+                    let (served, visit) = (past.served + lasted, past.preemptions.wrapping_add(1));
+                    (frame.served, frame.preemptions) = (served, visit);
                     log.served_earlier.set(departed, past.served);
-                    log.served.set(departed, frame.served);
-                    log.visits.set(departed, frame.preemptions);
+                    log.served.set(departed, served);
+                    log.visits.set(departed, visit);
                 }
                 if QUEUE {
+                    let beneath = frame.beneath;
+                    frames[depth + 1].beneath = beneath + on_return;
                     log.depth.set(departed, depth as u32);
                     log.present.set(visits - departed, depth as u32);
-                    log.workload
-                        .set(visits - departed, frame.beneath + (work - gap));
-                    frames[depth + 1].beneath = frame.beneath + frame.work;
+                    log.workload.set(visits - departed, beneath + (work - gap));
                 }
                 visits += 1;
                 departed += usize::from(departs);
