@@ -1,5 +1,6 @@
 """A time whose tail is found by inverting its transform."""
 
+import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -77,7 +78,7 @@ class Inverted(Result):
     def _tail(self) -> Tail:
         # Rounding blurs a transform's divergence at rates far below any that are met with.
         floor = 1e-14 * min(self._recipe.arrival_rate, 1 / self._scale)
-        rate = least(lambda rate: rate > floor and not np.isfinite(self._transform.complement(-rate)))
+        rate = least(lambda rate: rate > floor and not cmath.isfinite(self._transform.complement(-rate)))
         if rate > 2 * floor:
             return Tail(rate, -1)
         return Tail(0.0, next((k for k in range(1, MOST_MOMENTS + 2) if not self._recipe.has_moment(k)), math.inf))

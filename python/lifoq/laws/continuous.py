@@ -112,7 +112,7 @@ class Continuous(Law):
 
     @cached_property
     def _texture(self) -> Texture:
-        short, long = self._landmarks[[1, 3]]
+        short, long = self._landmarks[[1, 3]].tolist()
         pace = 1 / max(short - self.support()[0], 1e-3 * self._scale)
         return Texture(SMOOTH if self._is_smooth else EDGED, density_periods(self._transform, long), pace=pace)
 

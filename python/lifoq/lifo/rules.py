@@ -32,6 +32,10 @@ class Rule(ABC):
     @abstractmethod
     def kernel(self) -> core.Kernel: ...
 
+    def held(self, quantity: str) -> core.Transform:
+        """The work that a customer holds: "remaining" while in service, and "suspended" once preempted."""
+        return self.kernel.transform(quantity)
+
     @property
     @abstractmethod
     def preemptions(self) -> float:
@@ -195,6 +199,10 @@ class Restart(Repeat):
     def kernel(self) -> core.Kernel:
         service, pieces = self.service, self.service._pieces
         return core.Kernel.restart(self.rate, service._transform, pieces.atoms, pieces.densities, service.support()[1])
+
+    def held(self, quantity: str) -> core.Transform:
+        # These need no quadrature, so the service is spared being tabulated.
+        return core.Kernel.restart(self.rate, self.service._transform, [], [], math.inf).transform(quantity)
 
     @cached_property
     def preemptions(self) -> float:

@@ -28,8 +28,9 @@ def _suspended(queue: Dynamics, seen: InService) -> Law:
 
 
 def _with_mates(queue: Dynamics, quantity: str) -> core.Transform:
+    held = queue.rule.held(quantity)
     mates = queue.service._transform.compound(queue.batch.mates.significant_tail)
-    return queue.rule.kernel.transform(quantity).plus(mates)
+    return held.plus(mates) if queue.batch.mates.mean else held
 
 
 def workload(queue: Dynamics, seen: InService) -> Recipe:

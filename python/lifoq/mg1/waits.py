@@ -37,7 +37,7 @@ def mixed(queue: PreemptiveLIFO, front: float) -> Recipe:
     if front * queue.arrival_rate == 0:
         return back
     intruders, ahead = PreemptiveLIFO(front * queue.arrival_rate, queue.service, "resume"), front * queue.load
-    remaining = queue._dynamics.rule.kernel.transform("remaining")
+    remaining = queue._dynamics.rule.held("remaining")
     delay = core.Transform.mixture([(ahead, remaining), (1 - front, back.transform)])
 
     def expansion(order: int) -> Floats:

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use lifoq_core::inversion::{Function, Inverter, Settings};
 use lifoq_core::{Error, Result};
-use numpy::{IntoPyArray, PyArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::signals::watching;
@@ -48,7 +48,7 @@ impl PyInverter {
     fn survival<'py>(
         &self,
         py: Python<'py>,
-        points: Vec<f64>,
+        points: PyReadonlyArray1<f64>,
         rivals: Option<Vec<f64>>,
     ) -> PyResult<(Floats<'py>, Floats<'py>)> {
         let rival = |index: usize| {
@@ -56,7 +56,7 @@ impl PyInverter {
                 .as_ref()
                 .and_then(|rivals| rivals.get(index).copied())
         };
-        self.invert(py, &points, |index| {
+        self.invert(py, points.as_slice()?, |index| {
             rival(index).map_or(Function::Survival, Function::SideOf)
         })
     }
@@ -64,9 +64,9 @@ impl PyInverter {
     fn density<'py>(
         &self,
         py: Python<'py>,
-        points: Vec<f64>,
+        points: PyReadonlyArray1<f64>,
     ) -> PyResult<(Floats<'py>, Floats<'py>)> {
-        self.invert(py, &points, |_| Function::Density)
+        self.invert(py, points.as_slice()?, |_| Function::Density)
     }
 }
 

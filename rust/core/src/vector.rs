@@ -19,6 +19,20 @@ pub fn widened<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 
+/// A sum in four lanes, which is the same on every CPU.
+#[inline(always)]
+pub(crate) fn sum(values: &[f64]) -> f64 {
+    let (chunks, rest) = values.as_chunks::<4>();
+    let mut lanes = [0.0; 4];
+    for chunk in chunks {
+        lanes
+            .iter_mut()
+            .zip(chunk)
+            .for_each(|(lane, value)| *lane += value);
+    }
+    lanes.iter().chain(rest).sum()
+}
+
 /// Replaces each value by its exponential.
 pub fn exp(values: &mut [f64]) {
     widened(

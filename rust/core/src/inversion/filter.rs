@@ -3,10 +3,10 @@
 //! The filter is an error function, so the series is the true function blurred by a kernel with
 //! Gaussian tails: a jump or a kink does no harm beyond a few dozen wavelengths.
 
-use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 use crate::transform::C;
+use crate::vector::{sin_cos_turns, sum, widened};
 
 /// The fewest nodes. Half as many already hide the jump at 0 from an eighth of a period away.
 pub const FEWEST: usize = 256;
@@ -15,47 +15,95 @@ pub const LEVELS: usize = 11;
 const EDGE: f64 = 4.9;
 /// Three filters, as shares of the nodes. Two gaps between them seldom vanish by chance together.
 const SHARES: [f64; 3] = [1.0, 0.72, 0.5];
-const BLOCK: usize = 64;
+/// Terms are summed in squares of this side, whose phases are products of two short lists.
+const LANES: usize = 16;
 
-/// The weight of each node under the three filters, for `FEWEST << level` nodes.
-pub fn weights(level: usize) -> &'static [[f64; 3]] {
-    static TABLES: [OnceLock<Vec<[f64; 3]>>; LEVELS] = [const { OnceLock::new() }; LEVELS];
+/// The weights of the three filters for `FEWEST << level` nodes.
+pub fn weights(level: usize) -> &'static [Vec<f64>; 3] {
+    static TABLES: [OnceLock<[Vec<f64>; 3]>; LEVELS] = [const { OnceLock::new() }; LEVELS];
     TABLES[level].get_or_init(|| {
-        let count = FEWEST << level;
-        let weight = |k: usize, share: f64| {
-            0.5 * libm::erfc(EDGE * (2.0 * k as f64 / (share * count as f64) - 1.0))
-                / (0.5 * libm::erfc(-EDGE))
-        };
-        (0..count)
-            .map(|k| SHARES.map(|share| weight(k, share)))
-            .collect()
+        SHARES.map(|share| {
+            let count = (share * (FEWEST << level) as f64) as usize;
+            let weight = |k: usize| {
+                libm::erfc(EDGE * (2.0 * k as f64 / count as f64 - 1.0)) / libm::erfc(-EDGE)
+            };
+            (0..count).map(weight).collect()
+        })
     })
 }
 
-/// Σ_k weights(k) term(k) e^(2πik turns) over `count` terms, for three weights at once.
-pub fn sums(count: usize, turns: f64, term: impl Fn(usize) -> (C, [f64; 3])) -> [C; 3] {
-    let phase = |k: usize| C::cis(TAU * (k as f64 * turns).fract());
-    let mut phases = [C::ONE; BLOCK];
-    for doubling in 0..BLOCK.ilog2() {
-        let (known, step) = (1 << doubling, phase(1 << doubling));
-        (0..known).for_each(|k| phases[known + k] = phases[k] * step);
-    }
-    let mut totals = [C::ZERO; 3];
-    for start in (0..count).step_by(BLOCK) {
-        let mut block = [C::ZERO; 3];
-        for (k, phase) in (start..count).zip(&phases) {
-            let (coefficient, weights) = term(k);
-            let rotated = coefficient * phase;
-            block
-                .iter_mut()
-                .zip(weights)
-                .for_each(|(sum, weight)| *sum += rotated * weight);
+/// A trigonometric sum Σ c_k e^(2πik t), laid out so that it is evaluated in lanes.
+pub struct Series(Vec<[[f64; LANES]; 2]>);
+
+impl Series {
+    pub fn new(count: usize, coefficient: impl Fn(usize) -> C) -> Self {
+        let mut rows = vec![[[0.0; LANES]; 2]; count.div_ceil(LANES)];
+        for k in 0..count {
+            let ([re, im], c) = (&mut rows[k / LANES], coefficient(k));
+            (re[k % LANES], im[k % LANES]) = (c.re, c.im);
         }
-        let phase = phase(start);
-        totals
-            .iter_mut()
-            .zip(block)
-            .for_each(|(total, sum)| *total += sum * phase);
+        Self(rows)
     }
-    totals
+}
+
+/// Several sums at one t.
+pub fn sums<const N: usize>(series: &[Series; N], t: f64) -> [C; N] {
+    widened(
+        #[inline(always)]
+        move || {
+            let ([cos, sin], across) = (phases(t), phases(LANES as f64 * t));
+            let mut totals = [C::ZERO; N];
+            for (total, series) in totals.iter_mut().zip(series) {
+                for (index, rows) in series.0.chunks(LANES).enumerate() {
+                    let [mut re, mut im] = [[0.0; LANES]; 2];
+                    for (([a, b], c), s) in rows.iter().zip(across[0]).zip(across[1]) {
+                        for k in 0..LANES {
+                            re[k] += a[k] * c - b[k] * s;
+                            im[k] += a[k] * s + b[k] * c;
+                        }
+                    }
+                    for k in 0..LANES {
+                        (re[k], im[k]) = (
+                            re[k] * cos[k] - im[k] * sin[k],
+                            re[k] * sin[k] + im[k] * cos[k],
+                        );
+                    }
+                    let mut square = C::new(sum(&re), sum(&im));
+                    if index > 0 {
+                        let (sin, cos) = sin_cos_turns((index * LANES * LANES) as f64 * t);
+                        square *= C::new(cos, sin);
+                    }
+                    *total += square;
+                }
+            }
+            totals
+        },
+    )
+}
+
+/// The cosines and sines of 2πk t, for each lane k.
+#[inline(always)]
+fn phases(t: f64) -> [[f64; LANES]; 2] {
+    let [mut cos, mut sin] = [[0.0; LANES]; 2];
+    for k in 0..LANES {
+        (sin[k], cos[k]) = sin_cos_turns(f64::from(k as i32) * t);
+    }
+    [cos, sin]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sum_in_lanes_equals_its_scalar_twin() {
+        let coefficient = |k: usize| C::new(1.0, (k % 7) as f64) / (k + 1) as f64;
+        for count in [1, 17, 256, 1000] {
+            let plain: C = (0..count)
+                .map(|k| coefficient(k) * C::cis(std::f64::consts::TAU * 0.173 * k as f64))
+                .sum();
+            let [found] = sums(&[Series::new(count, coefficient)], 0.173);
+            assert!((found - plain).norm() < 1e-13);
+        }
+    }
 }

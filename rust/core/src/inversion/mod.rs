@@ -3,12 +3,13 @@
 //! The method is the Fourier series on a Bromwich line under a smooth filter. All x within a factor of
 //! two share their nodes, and the number of nodes doubles until two filters agree. Two things can fool
 //! that test, and each has its remedy: jumps and kinks on a lattice are summed exactly (`lattice`),
-//! and the frequencies at which the service law rings are looked at directly (`Octave::ringing`).
+//! and the frequencies at which the service law rings are looked at directly (`octave`).
 
 mod filter;
 mod lattice;
 mod octave;
 mod parallel;
+mod spectrum;
 
 use std::collections::BTreeMap;
 
@@ -43,6 +44,13 @@ pub enum Function {
     SideOf(f64),
     /// The density of the continuous part.
     Density,
+}
+
+impl Function {
+    /// Whether a value with this error already answers the question.
+    fn is_decided(self, value: f64, error: f64) -> bool {
+        matches!(self, Self::SideOf(rival) if (value - rival).abs() > error)
+    }
 }
 
 /// A value and its error, both times e^(tilt x).

@@ -34,10 +34,15 @@ impl Transform for Gamma {
         }
         let log_modulus = if w.l1_norm() < 0.5 {
             0.5 * (2.0 * w.re + w.norm_sqr()).ln_1p()
+        } else if w.l1_norm() < 1e150 {
+            0.5 * (1.0 + w).norm_sqr().ln()
         } else {
-            (1.0 + w).norm().ln()
+            w.norm().ln()
         };
-        Lst::of_constant(self.shape, C::new(log_modulus, (1.0 + w).arg()))
+        Lst::of_constant(
+            self.shape,
+            C::new(log_modulus, (w.im / (1.0 + w.re)).atan()),
+        )
     }
 
     fn cost(&self, _: C) -> f64 {

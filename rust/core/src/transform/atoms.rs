@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use std::sync::OnceLock;
 
 use super::{C, Lst, Transform};
-use crate::vector::widened;
+use crate::vector::{sum, widened};
 use crate::{Error, Result};
 
 /// The atoms that stand in for a crowded bin. They give e^(-st) to rounding while |s| times the
@@ -16,7 +16,6 @@ const BIN: f64 = 8.0;
 pub const FADED: f64 = 42.0;
 const LEVELS: usize = 48;
 const BLOCK: usize = 64;
-const LANES: usize = 4;
 
 struct Level {
     times: Vec<f64>,
@@ -186,8 +185,8 @@ impl Atoms {
                         (a[i], b[i], c[i], d[i]) =
                             (value.re, value.im, complement.re, complement.im);
                     }
-                    total.value += C::new(add(&a[..length]), add(&b[..length]));
-                    total.complement += C::new(add(&c[..length]), add(&d[..length]));
+                    total.value += C::new(sum(&a[..length]), sum(&b[..length]));
+                    total.complement += C::new(sum(&c[..length]), sum(&d[..length]));
                 }
                 total
             },
@@ -204,18 +203,6 @@ impl Atoms {
         let bins = 1.0 + 1.5 * harmonics * self.aliased(s).norm() * reach / BIN;
         20.0 + (count as f64).min(bins * PROXIES as f64)
     }
-}
-
-#[inline(always)]
-fn add(values: &[f64]) -> f64 {
-    let (chunks, rest) = values.as_chunks::<LANES>();
-    let mut sums = [0.0; LANES];
-    for chunk in chunks {
-        sums.iter_mut()
-            .zip(chunk)
-            .for_each(|(sum, value)| *sum += value);
-    }
-    sums.iter().chain(rest).sum()
 }
 
 impl Transform for Atoms {

@@ -1,0 +1,85 @@
+"""The exact results beside their baselines, and how their time grows."""
+
+import lifoq as lq
+import numpy as np
+import pytest
+
+from .baselines import exact
+
+POINTS = np.linspace(0.1, 20, 1000)
+DURATIONS = np.random.default_rng(1).gamma(2, 0.5, 10**6)
+
+
+def gamma_queue():
+    return lq.PreemptiveLIFO(exact.RATE, lq.Gamma(exact.SHAPE, exact.SCALE), "restart")
+
+
+def observed_queue(count):
+    return lq.PreemptiveLIFO(exact.RATE, DURATIONS[:count], "restart")
+
+
+@pytest.mark.parametrize(
+    ("name", "baseline", "stride", "at_least"),
+    [
+        ("NumPy, Euler over a Gauss rule", exact.dilated_sf_numpy, 1, 5),
+        ("Plain Python", lambda x: exact.dilated_sf_python(x.tolist()), 10, 100),
+        ("mpmath", lambda x: exact.dilated_sf_mpmath(x.tolist()), 400, 1000),
+    ],
+    ids=["numpy", "python", "mpmath"],
+)
+def test_dilated_service(race, name, baseline, stride, at_least):
+    few = POINTS[stride - 1 :: stride]
+    ours, theirs = race(
+        "`dilated_service.sf`, per point of 1,000",
+        lambda: gamma_queue().dilated_service.sf(POINTS),
+        name,
+        lambda: baseline(few),
+        at_least=at_least,
+        sizes=(POINTS.size, few.size),
+        rounds=3 if stride > 100 else 9,
+    )
+    assert ours[stride - 1 :: stride] == pytest.approx(theirs, abs=1e-9)
+
+
+def test_workload(race):
+    ours, theirs = race(
+        "`workload.sf` at 1,000 points",
+        lambda: gamma_queue().workload.sf(POINTS),
+        "nilt-python, de Hoog",
+        lambda: exact.workload_sf_nilt(POINTS),
+        at_least=5,
+    )
+    assert ours == pytest.approx(theirs, abs=1e-9)
+
+
+def test_max_queue_length(race):
+    listed = DURATIONS[:10_000].tolist()
+    ours, theirs = race(
+        "`max_queue_length.sf` to 300, 10,000 durations",
+        lambda: observed_queue(10_000).max_queue_length.sf(np.arange(1, 301)),
+        "Plain Python",
+        lambda: exact.max_queue_sf_python(exact.RATE, listed, 300),
+        at_least=50,
+    )
+    assert ours == pytest.approx(theirs, rel=1e-9, abs=0)
+
+
+def test_growth_in_points(growth):
+    small, large = growth(
+        "points of `sojourn_time.sf`", lambda n: gamma_queue().sojourn_time.sf(np.linspace(0.1, 20, n)), 10_000
+    )
+    assert small[[0, -1]].tolist() == large[[0, -1]].tolist()
+
+
+def test_growth_in_observed_durations(growth):
+    small, large = growth("observed durations", lambda n: observed_queue(n).sojourn_time.sf(POINTS), 100_000, rounds=3)
+    assert small == pytest.approx(large, abs=0.01)
+
+
+def test_growth_in_buffer_size(growth):
+    def critical(longest):
+        """At the critical rate the recursion never settles into a geometric tail, so every term is computed."""
+        return lq.PreemptiveLIFO(0.5, lq.Exponential(mean=1), "restart").max_queue_length.sf(np.arange(longest))
+
+    small, large = growth("b of `max_queue_length.sf`", critical, 10_000, rounds=3)
+    assert small.tolist() == large[:10_000].tolist()
