@@ -65,7 +65,7 @@ def _report(arguments: argparse.Namespace) -> str:
         rules=subjects.rules(arguments.preemption),
         overflow=_checks.probability("--overflow", arguments.overflow, ends=False),
         customers=_checks.whole("--customers", arguments.customers, 0, 10**15),
-        seed=_checks.whole("--seed", arguments.seed, 0, 2**63 - 1),
+        seed=_checks.whole("--seed", arguments.seed, 0, 2**53),
     )
     if arguments.plot is not None:
         picture.check(arguments.plot)
@@ -82,8 +82,9 @@ def _subject(arguments: argparse.Namespace) -> subjects.Subject:
     given = {name: getattr(arguments, name) for name in _FILE_ONLY if getattr(arguments, name) is not None}
     options = Options(**given, unit=arguments.unit, as_flags=True)
     if arguments.file is None:
-        for name in given:
-            raise ValueError(f"{options.spell(name)} describes a file; give its path, or - for standard input")
+        if given:
+            flag = options.spell(next(iter(given)))
+            raise ValueError(f"{flag} describes a file; give its path, or - for standard input")
         return subjects.from_law(arguments.service, rate, arguments.unit)
     if arguments.service is not None:
         raise ValueError("the file and --service both give the service times; leave one of them out")

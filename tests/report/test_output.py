@@ -41,6 +41,13 @@ def test_a_narrow_terminal_loses_no_number(text, log, monkeypatch, width):
     assert len(numbers(usual)) > 20
 
 
+def test_in_a_pipe_the_rules_stay_side_by_side_however_wide(text, monkeypatch):
+    monkeypatch.delenv("COLUMNS")
+    printed = text("--service", "exponential(mean=1e-6)", "--arrival-rate", 1e5)
+    assert re.search("resume +resample +restart", printed)
+    assert len(re.findall(r"e-06 to \d", printed)) == 6
+
+
 def test_text_from_a_file_is_neither_markup_nor_a_terminal_code(text, log):
     printed = text(log([0, 10, 30], [1, 2, 2], "arrival,[bold]:smile:\x1b[31m[/x]a"), "--duration", 2)
     assert r"'[bold]:smile:\x1b[31m[/x]a'" in printed

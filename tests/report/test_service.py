@@ -34,6 +34,7 @@ def test_text_gives_the_law_that_python_would(text, law):
         ("exponential(2)", r"exponential\(mean=...\) or exponential\(rate=...\)"),
         ("gamma(shape=1, shape=2, scale=1)", "given twice"),
         ("gamma(-2, 1)", "shape is -2"),
+        ("deterministic(0)", "always 0"),
         ("gamma(1/0, 1)", "division by zero"),
         ("gamma(2**3, 1)", "not a number"),
     ],

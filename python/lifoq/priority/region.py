@@ -42,7 +42,7 @@ class AchievableRegion(Classes):
     Raises
     ------
     UnstableQueueError
-        If the load is 1 or more.
+        If ρ_1 + ρ_2 is 1 or more.
 
     References
     ----------

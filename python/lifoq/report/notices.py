@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ImportWarning, ResourceWarning)
+
 
 @contextmanager
 def collected(messages: list[str], prefix: str = "") -> Iterator[None]:
@@ -11,6 +13,7 @@ def collected(messages: list[str], prefix: str = "") -> Iterator[None]:
     with warnings.catch_warnings(record=True, action="always") as caught:
         yield
     for warning in caught or ():
-        message = f"{prefix}{warning.message}".rstrip(".?") + ("?" if str(warning.message).endswith("?") else ".")
-        if issubclass(warning.category, UserWarning | RuntimeWarning) and message not in messages:
-            messages.append(message)
+        text = f"{prefix}{warning.message}"
+        sentence = text if text.endswith((".", "?")) else f"{text}."
+        if not issubclass(warning.category, _FOR_PROGRAMMERS) and sentence not in messages:
+            messages.append(sentence)

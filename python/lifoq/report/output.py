@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -16,6 +17,7 @@ _MEANINGS = {
     "restart": "starts again with the same duration",
 }
 _NONE = "-"
+_UNBOUNDED = 1000
 
 # A label, and the text of its cell from the findings of one rule. A heading has no cells.
 _Row = tuple[str, Callable[[dict[str, Any]], str] | None]
@@ -63,9 +65,11 @@ def as_text(findings: dict[str, Any]) -> str:
     from rich.text import Text
 
     console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal and "COLUMNS" not in os.environ:
+        console.width = _UNBOUNDED
     rules, rows = findings["rules"], list(_rows(findings))
     tables = [_table(rules, rows)]
-    if console.measure(tables[0], options=console.options.update_width(1000)).maximum > console.width:
+    if console.measure(tables[0], options=console.options.update_width(_UNBOUNDED)).maximum > console.width:
         tables = [_table({rule: found}, rows) for rule, found in rules.items()]
 
     def say(text: str, style: str = "", lead: str = "") -> None:
@@ -162,4 +166,5 @@ def _percent(share: float) -> str:
 
 
 def _interval(estimate: dict[str, float]) -> str:
-    return f"{number(estimate['value'])}\n{number(estimate['low'])}-{number(estimate['high'])}"
+    value, low, high = (number(estimate[key]) for key in ("value", "low", "high"))
+    return f"{value}\n{low}{' to ' if 'e' in low + high else '-'}{high}"

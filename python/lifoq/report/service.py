@@ -7,6 +7,7 @@ import warnings
 from typing import Any
 
 from lifoq import laws
+from lifoq.laws.convert import as_service
 from lifoq.traces.text import quoted
 
 _NAMES = (
@@ -24,7 +25,7 @@ def parse_service(text: str) -> Any:
             call = ast.parse(text.strip(), mode="eval").body
         if not isinstance(call, ast.Call):
             raise SyntaxError
-        return _law(call)
+        return as_service(_law(call))
     except (SyntaxError, RecursionError, MemoryError):
         raise ValueError(f"--service is {quoted(text)}; {_EXAMPLE}") from None
     except (ValueError, TypeError, ArithmeticError) as error:
