@@ -83,6 +83,8 @@ def preemption(value: Any) -> str:
 
 def floats(name: str, values: Any) -> Floats:
     """An array of any shape, in which a ``timedelta64`` becomes seconds."""
+    if hasattr(values, "compressed") and np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries; give {name}.compressed() to leave them out")
     try:
         array = np.asarray(values)
         if array.dtype.kind == "m":

@@ -1,5 +1,6 @@
 """Every result has the whole interface, and its methods agree with one another."""
 
+import math
 import pickle
 from itertools import pairwise
 from operator import attrgetter
@@ -99,3 +100,23 @@ def test_what_rests_on_a_table_of_a_result_says_so():
     with pytest.warns(lq.AccuracyWarning, match="table"):
         found = lq.PreemptiveLIFO(0.5, service, "resume").visits.pmf(2)
     assert found == pytest.approx(2 / 9, abs=1e-6)
+
+
+def test_the_highest_moment_and_the_lightest_load_keep_their_digits():
+    workload = lq.PreemptiveLIFO(0.5, lq.Exponential(mean=1), "resume").workload
+    assert workload.moment(20) == pytest.approx(0.5 * math.factorial(20) * 2**20, rel=1e-9)
+    assert lq.PreemptiveLIFO(1e-9, lq.Exponential(mean=1), "resume").workload.sf(0) == 1e-9
+    with pytest.warns(lq.AccuracyWarning, match="variance"):
+        lq.PreemptiveLIFO(1e-9, lq.Deterministic(1), "resume").sojourn_time.var()
+
+
+def test_a_quantile_beyond_the_range_of_inversion_warns():
+    with pytest.warns(lq.AccuracyWarning):
+        assert lq.PreemptiveLIFO(800, lq.Deterministic(1), "resample").dilated_service.median() == np.inf
+
+
+def test_a_count_or_a_masked_sample_is_refused_as_a_law():
+    with pytest.raises(TypeError, match="is a count"):
+        lq.as_law(QUEUES["resume"].visits)
+    with pytest.raises(ValueError, match="compressed"):
+        lq.as_law(np.ma.array([1, 2, 1000.0], mask=[0, 0, 1]))

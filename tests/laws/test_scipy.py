@@ -114,3 +114,30 @@ def test_the_newer_random_variables_work():
 def test_a_distribution_that_is_no_service_law_is_refused(distribution, message):
     with pytest.raises((ValueError, TypeError), match=message):
         lq.as_law(distribution)
+
+
+class OnlyCdf(stats.rv_continuous):
+    def _cdf(self, x):
+        return 1 - np.exp(-x)
+
+
+def test_a_law_with_only_a_distribution_function_works_and_says_how_well():
+    with pytest.warns(lq.AccuracyWarning, match="_pdf|decay_rate"):
+        queue = lq.PreemptiveLIFO(0.3, OnlyCdf(a=0)(), "restart")
+    assert queue.load == pytest.approx(3 / 7, rel=1e-5)
+
+
+def test_the_variance_of_a_shifted_law_does_not_cancel():
+    assert lq.as_law(stats.expon(loc=1e5)).var() == pytest.approx(1, rel=1e-9)
+    assert lq.as_law(stats.lognorm(5, loc=1)).moment(4) == pytest.approx(math.exp(200), rel=1e-9)
+
+
+def test_a_tail_just_heavier_than_exponential_is_not_taken_for_one():
+    with pytest.warns(lq.AccuracyWarning, match="decay_rate"):
+        assert not lq.PreemptiveLIFO(0.1, stats.weibull_min(0.9985, loc=1), "restart").is_stable
+
+
+def test_an_atom_of_tiny_mass_does_not_overflow_the_load():
+    assert lq.PreemptiveLIFO(4, stats.poisson(2), "restart").load == pytest.approx(
+        math.expm1(2 * math.expm1(4)), rel=1e-9
+    )

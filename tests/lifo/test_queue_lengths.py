@@ -106,3 +106,15 @@ def test_busy_period_customers_are_borel_for_constant_service():
     masses = stats.poisson.pmf(n - 1, 0.95 * n) / n
     assert customers.pmf([1, 7, 1000]) == pytest.approx(masses[[0, 6, 999]], rel=1e-9, abs=0)
     assert customers.sf([1024, 1025, 4000]) == pytest.approx([masses[k:].sum() for k in (1024, 1025, 4000)], abs=1e-10)
+
+
+@pytest.mark.parametrize("rate", [1e-5, 0.01, 0.4])
+def test_geometric_batches_of_exponential_work_are_one_exponential_job(rate):
+    queue = lq.PreemptiveLIFO(rate, EXPONENTIAL, "resume", batch=stats.geom(0.5))
+    assert (queue.workload_tail.rate, queue.workload_tail.constant) == pytest.approx((0.5 - rate, 2 * rate), rel=1e-6)
+    assert queue.workload.logsf(500) == pytest.approx(math.log(2 * rate) - 500 * (0.5 - rate), abs=1e-6)
+
+
+def test_the_far_tail_of_busy_period_customers_warns_in_logarithms():
+    with pytest.warns(lq.AccuracyWarning, match="beyond 1,024"):
+        lq.PreemptiveLIFO(0.5, EXPONENTIAL, "resume").busy_period_customers.logsf(1e4)

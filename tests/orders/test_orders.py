@@ -74,3 +74,16 @@ def test_a_theorem_is_named_where_one_applies(a, b, rule, smaller, theorem):
 def test_queues_under_different_rules_are_compared_numerically():
     comparison = lq.compare_max_queue(*(lq.PreemptiveLIFO(0.3, EXPONENTIAL, rule) for rule in ("restart", "resume")))
     assert (comparison.smaller, comparison.theorem, comparison.on_grid) == ("b", None, True)
+
+
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [
+        (lq.Pareto(3, 1), lq.Pareto(3.01, 2)),
+        (lq.Weibull(0.99, 1), lq.Exponential(mean=2)),
+        (lq.PreemptiveLIFO(0.3, EXPONENTIAL, "restart").dilated_service, lq.Exponential(mean=100)),
+        (lq.PreemptiveLIFO(1e-6, EXPONENTIAL, "resume").workload, lq.Deterministic(0)),
+    ],
+)
+def test_a_heavier_tail_is_never_smaller_however_late_it_crosses(a, b):
+    assert not lq.stochastically_smaller(a, b, "st")

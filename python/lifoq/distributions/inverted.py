@@ -36,8 +36,10 @@ class Recipe:
     # Whether the moment of an order is finite.
     has_moment: Callable[[int], bool]
     service: Law
-    arrival_rate: float
-    at_zero: float
+    # The rate at which arrivals can change it.
+    pace: float
+    # P(X > 0).
+    positive: float
     low: float = 0.0
     # The law holds `weight` times exp(-rate t) P(S in dt): single services that nothing interrupted.
     # Their jumps and kinks are taken out before inversion.
@@ -72,19 +74,21 @@ class Inverted(Result):
     def _texture(self) -> Texture:
         texture = self._recipe.service._texture
         atomic = texture.atomic and self._recipe.keeps_atoms
-        return texture if atomic else texture._replace(pace=max(texture.pace, self._recipe.arrival_rate))
+        return texture if atomic else texture._replace(pace=max(texture.pace, self._recipe.pace))
 
     @cached_property
     def _tail(self) -> Tail:
         # Rounding blurs a transform's divergence at rates far below any that are met with.
-        floor = 1e-14 * min(self._recipe.arrival_rate, 1 / self._scale)
+        floor = 1e-14 * min(self._recipe.pace, 1 / self._scale)
         rate = least(lambda rate: rate > floor and not cmath.isfinite(self._transform.complement(-rate)))
         if rate > 2 * floor:
-            return Tail(rate, -1)
+            # The transform ends either in a pole, or at a finite value, as a busy period's does.
+            edge, near = (abs(self._transform.complement(-rate * share)) for share in (1 - 1e-13, 1 - 1e-9))
+            return Tail(rate, 0.5 if edge < 1.01 * near else -1)
         return Tail(0.0, next((k for k in range(1, MOST_MOMENTS + 2) if not self._recipe.has_moment(k)), math.inf))
 
     def _has_moment(self, order: float, tilt: float = 0.0) -> bool:
-        return tilt < self._tail.rate if tilt else self._recipe.has_moment(int(order))
+        return super()._has_moment(order, tilt) if tilt else self._recipe.has_moment(int(order))
 
     def _moment(self, order: int) -> float:
         return self._recipe.expansion(order)[order] * math.factorial(order) if self._has_moment(order) else math.inf
@@ -116,8 +120,8 @@ class Inverted(Result):
 
     def _tilted(self, x: Floats, rivals: Floats | None = None) -> tuple[Floats, Floats]:
         """exp(tilt x) times the tail and its error; with ``rivals``, only well enough to compare it with them."""
-        top = 1 - self._recipe.at_zero
-        values, errors, inside = np.full(x.size, top), np.full(x.size, 1e-15), x > 0
+        top = self._recipe.positive
+        values, errors, inside = np.full(x.size, top), np.full(x.size, 1e-14 * top), x > 0
         # So far out, a tilted tail has long been constant, and the tilt would swallow the nodes.
         near = np.minimum(x[inside], 1e6 / self._tilt) if self._tilt else x[inside]
         known = self._known(near) if self._known else 0
@@ -166,7 +170,7 @@ class Inverted(Result):
 
         x = self._snapped(least_each(reached, above.size, self.support(), self._scale))
         allowed = np.minimum(self._texture.promise, 0.01 * np.minimum(below, above))
-        self._warn("ppf", x, self._error(np.minimum(x, 1e300)), allowed)
+        self._warn("ppf", x, self._error(np.minimum(x, 1e308)), allowed)
         return x
 
     def _atom_near(self, x: Floats) -> Floats:
@@ -188,7 +192,7 @@ class Inverted(Result):
             return weight * np.exp(-rate * x) * self._recipe.service.pdf(x) if weight else np.zeros(x.size)
 
         # What is left is continued to 0 along a line, which a third point checks.
-        edge = _NEAR_ZERO * min(self._scale, 1 / self._recipe.arrival_rate)
+        edge = _NEAR_ZERO * min(self._scale, 1 / self._recipe.pace)
         near = x < edge
         points = np.append(
             np.clip(x, edge, 1e3 / self._tilt if self._tilt else None), [2 * edge, 3 * edge] if near.any() else []

@@ -32,7 +32,7 @@ class Result(Derived, Law):
 
     def _snapped(self, x: Floats) -> Floats:
         atoms = self._atom_near(x)
-        return np.where(np.abs(atoms - x) <= _TOUCHING * x, atoms, x)
+        return np.where(np.abs(atoms - x) <= _TOUCHING * atoms, atoms, x)
 
     def _draw(self, count: int, rng: Seed) -> Floats:
         draws = super()._draw(count, rng)

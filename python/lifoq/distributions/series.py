@@ -18,7 +18,7 @@ Expansion = Callable[[int], Floats]
 
 def of_law(law: Distribution, order: int) -> Floats:
     """E exp(σX), from the moments."""
-    return np.array([law.moment(k) / math.factorial(k) for k in range(order + 1)])
+    return np.array([1.0, *(law._moment(k) / math.factorial(k) for k in range(1, order + 1))])
 
 
 def one(like: Floats) -> Floats:

@@ -19,7 +19,7 @@ class Trend:
 
     def __init__(self, compute: Callable[[int], Floats], slope: float, memory: int) -> None:
         self._compute, self.slope, self._memory = compute, slope, memory
-        self._logs = np.empty(0)
+        self._logs, self._most = np.empty(0), min(MOST_TERMS, _MOST_WORK // memory)
         self.settled = False
 
     @property
@@ -29,10 +29,10 @@ class Trend:
     def extend(self, wanted: float) -> None:
         """List at least ``wanted`` terms, unless they settle sooner."""
         while self.size < wanted and not self.settled:
-            count = min(max(4 * self.size, 128), MOST_TERMS)
-            if count == self.size or count * min(count, self._memory) > _MOST_WORK:
+            count = min(max(4 * self.size, 128), self._most)
+            if count == self.size or min(wanted, 2 * self._memory) > self._most:
                 raise ValueError(
-                    f"this needs queue lengths beyond {self.size - 1:,}, which is as far as the recursion goes for a "
+                    f"this needs queue lengths beyond {self._most - 1:,}, which is as far as the recursion goes for a "
                     "load so close to 1 or batches so large; ask about shorter queues, or use simulate()"
                 )
             logs = self._compute(count)

@@ -50,7 +50,7 @@ class Blend(Law):
         return self._average(lambda law: law.error(x))
 
     def _moment(self, order: int) -> float:
-        return self._average(lambda law: law.moment(order))
+        return self._average(lambda law: law._moment(order))
 
     def _var(self) -> float:
         mean = self.mean()

@@ -142,6 +142,14 @@ class Integrated(Continuous):
     def _moment(self, order: int) -> float:
         return self._pieces.moment(order) if self._has_moment(order) else math.inf
 
+    def _var(self) -> float:
+        mean = self.mean()
+        if not self.moment(2) < 1.1 * mean * mean:
+            return super()._var()
+        # A narrow law is integrated about its mean, a side at a time.
+        limits = {"above": [-math.inf, mean], "up_to": [mean, math.inf]}
+        return np.exp(self._pieces.log_expect(lambda m, t: 2 * np.log(np.abs(t - m)), mean, tilt=0, **limits)).sum()
+
 
 class Family(Frozen, Continuous):
     """A parametric family that the core draws from, under the same name and parameters."""

@@ -14,6 +14,7 @@ from lifoq.laws.foreign import call, describe, is_discrete
 from lifoq.laws.foreign_continuous import ForeignContinuous
 from lifoq.laws.foreign_discrete import ForeignDiscrete
 from lifoq.laws.gamma import Gamma
+from lifoq.laws.interface import Distribution
 from lifoq.laws.law import Law
 from lifoq.laws.lognormal import Lognormal
 from lifoq.laws.pareto import Pareto
@@ -48,6 +49,8 @@ def as_law(distribution: Any, *, decay_rate: float | None = None) -> Law:
     """
     if decay_rate is not None and decay_rate != math.inf:
         decay_rate = _checks.non_negative("decay_rate", decay_rate)
+    if isinstance(distribution, Distribution) and not isinstance(distribution, Law):
+        raise TypeError(f"{distribution!r} is a count, not a time; to use it as one, give Discrete(n, count.pmf(n))")
     if not isinstance(distribution, Law) and hasattr(distribution, "support"):
         return _from_scipy(distribution, decay_rate)
     if decay_rate is not None:

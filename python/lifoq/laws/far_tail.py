@@ -33,9 +33,11 @@ def underflows(logs: Floats) -> bool:
     return not ((logs < -750) & (logs > -np.inf)).any()
 
 
-def read_tail(logpdf: Callable[[Floats], Floats], median: float, decay_rate: float | None) -> FarTail:
+def read_tail(
+    logpdf: Callable[[Floats], Floats], median: float, decay_rate: float | None, octaves: int = 100
+) -> FarTail:
     """Fit rate t + power log t to a log density, at times that double for as long as it can be evaluated."""
-    times = median * np.exp2(np.arange(100 * _STEPS_AN_OCTAVE) / _STEPS_AN_OCTAVE)
+    times = median * np.exp2(np.arange(octaves * _STEPS_AN_OCTAVE) / _STEPS_AN_OCTAVE)
     logs = logpdf(times)
     usable = np.isfinite(logs) & (logs > -1e12)
     if underflows(logs):
@@ -61,15 +63,21 @@ def read_tail(logpdf: Callable[[Floats], Floats], median: float, decay_rate: flo
     else:
         earlier, shape = np.log(np.abs(bends[1:] / bends[:-1])) / step
         settled = bool(abs(shape - earlier) < 0.02)
-        if abs(shape - 1) < 2e-3:
+        # A density that underflows is read too near in to tell its shape as sharply.
+        if abs(shape - 1) < (1e-5 if level < -1e8 else 2e-3):
             rate, power = _rate_and_power(times, logs, last, stride)
             # Far out the power is lost in the rounding of the rate, so it is read nearer in.
             nearer = int(np.searchsorted(times, 1e6 / rate))
             power = _rate_and_power(times, logs, nearer, stride)[1] if 2 * stride <= nearer < last else power
-            found = FarTail(Tail(rate, round(power - 1, 3)), settled, start, level, rate, power)
+            found = FarTail(
+                Tail(rate, round(power - 1, 3)), settled and abs(shape - 1) < 5e-4, start, level, rate, power
+            )
         elif shape > 1:
             rate = drops[-1] / (start - times[last - stride])
             found = FarTail(Tail(math.inf), settled and shape > 1.02, start, level, rate, 0.0)
+        elif last == times.size - 1 and octaves == 100:
+            # A tail like the lognormal's, which is still bending, is followed as far as floats go.
+            return read_tail(logpdf, median, decay_rate, 800)
         else:
             found = FarTail(Tail(0.0), settled and shape < 0.98, start, level, 0.0, drops[-1] / step)
     return found if decay_rate is None else _overridden(found, decay_rate)

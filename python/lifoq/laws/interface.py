@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lifoq import _checks
 from lifoq._checks import Floats, Seed
+from lifoq._errors import AccuracyWarning, warn
 
 Size: TypeAlias = int | tuple[int, ...] | None
 Complexes: TypeAlias = "NDArray[np.complexfloating[Any, Any]]"
@@ -153,7 +154,12 @@ class Distribution(ABC):
 
     def _var(self) -> float:
         square = self.moment(2)
-        return square - self.mean() ** 2 if square < math.inf else square
+        variance = square - self.mean() ** 2 if square < math.inf else square
+        if variance < 3e-7 * square:
+            warn(
+                f"the variance is so small beside the mean that it may be off by {1e-15 * square:.0e}", AccuracyWarning
+            )
+        return variance
 
     def std(self) -> float:
         """The standard deviation."""

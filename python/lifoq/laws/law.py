@@ -106,4 +106,8 @@ class Law(Distribution):
         return transform_at("s", s, everywhere)
 
     def _lst(self, s: Complexes) -> Complexes:
-        return self._transform.values(s)
+        values = self._transform.values(s)
+        # An atom's term can overflow before its tiny mass has been applied.
+        for index in np.flatnonzero(~np.isfinite(values) & (s.imag == 0)) if self._exactly_integrable else ():
+            values[index] = np.exp(self._pieces.log_mass(tilt=-s[index].real)[0])
+        return values

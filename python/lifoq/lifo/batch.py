@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lifoq import _checks
+from lifoq import _core as core
 from lifoq._checks import Floats
 from lifoq._search import least
 from lifoq.distributions.count import tail_moments
@@ -19,19 +20,18 @@ MOST_IN_BATCH = 100_000
 
 
 class Tally:
-    """A bounded count N, held as P(N > 0), P(N > 1), ..."""
+    """A count N, held as P(N > 0), P(N > 1), ..., and the ratio at which these go on falling once past underflow."""
 
-    def __init__(self, tail: Floats) -> None:
-        self.tail = tail
+    def __init__(self, tail: Floats, ratio: float = 0.0) -> None:
+        self.tail, self.ratio = tail, ratio
 
     @property
     def mean(self) -> float:
         return float(self.tail.sum())
 
-    @cached_property
-    def significant_tail(self) -> Floats:
-        """The part of the tail that a transform can feel within the unit disc."""
-        return self.tail[np.cumsum(self.tail[::-1])[::-1] > 1e-40]
+    def sum_of(self, term: core.Transform) -> core.Transform:
+        """The sum of N independent terms."""
+        return term.compound(self.tail, self.ratio)
 
     def series(self, order: int) -> Floats:
         """E (1 + ζ)^N as a series in ζ."""
@@ -53,21 +53,22 @@ class Batch(Tally):
     """The law of a batch's size, from any of the forms that ``batch=`` takes."""
 
     def __init__(self, given: Any) -> None:
-        self.sizes, self.probabilities = _sizes(given)
+        self.sizes, self.probabilities, beyond, ratio = _sizes(given)
         dense = np.bincount(self.sizes, self.probabilities).astype(float)
-        super().__init__(np.cumsum(dense[:0:-1])[::-1])
+        super().__init__(np.cumsum(dense[:0:-1])[::-1] + beyond, ratio)
         self.tail[: self.sizes[0]] = 1.0
         self.masses = dense
 
     @cached_property
     def position(self) -> Tally:
         """The place of a random customer in its batch, from 1."""
-        return Tally(np.append(1.0, self.mates.tail))
+        return Tally(np.append(1.0, self.mates.tail), self.ratio)
 
     @cached_property
     def mates(self) -> Tally:
         """How many of its own batch stand on one side of a random customer."""
-        return Tally(np.cumsum(self.tail[:0:-1])[::-1] / self.mean)
+        beyond = self.tail[-1] * self.ratio / (1 - self.ratio) if self.ratio < 1 else 0
+        return Tally((np.cumsum(self.tail[:0:-1])[::-1] + beyond) / self.mean, self.ratio)
 
     def slope(self, log_preemptions: float) -> float:
         """The log r for which Σ_k E K P(X >= k) r^-k is 1. Queue-length probabilities end by changing at this rate."""
@@ -79,9 +80,11 @@ class Batch(Tally):
         return sign * least(lambda size: bool(sign * log_sum(logs - sign * size * k) <= 0), abs(log_load))
 
 
-def _sizes(given: Any) -> tuple[Any, Floats]:
+def _sizes(given: Any) -> tuple[Any, Floats, float, float]:
+    """The sizes and their probabilities; and for a law without end, the mass beyond them and how it falls."""
+    beyond = ratio = 0.0
     if isinstance(given, numbers.Number):
-        return np.array([_checks.whole("batch", given, 1, MOST_IN_BATCH)]), np.ones(1)
+        return np.array([_checks.whole("batch", given, 1, MOST_IN_BATCH)]), np.ones(1), beyond, ratio
     if isinstance(given, Mapping):
         sizes = np.array([_checks.whole("a size in batch", size, 0, MOST_IN_BATCH) for size in given], dtype=int)
         masses = _checks.probabilities("batch's probabilities", list(given.values()), "batch", sizes.size)
@@ -92,6 +95,8 @@ def _sizes(given: Any) -> tuple[Any, Floats]:
                 f"batch is {law!r}; give a law on the whole numbers that has no real mass above {MOST_IN_BATCH:,}"
             )
         sizes, masses = values[values <= MOST_IN_BATCH].astype(int), masses[values <= MOST_IN_BATCH]
+        ratio = math.exp(-law._tail.rate)
+        beyond = masses[-1] * ratio / (1 - ratio) if ratio < 1 else law.sf(sizes[-1])
     else:
         raise TypeError(
             f"batch is {_checks.shown(given)}; give a size, a mapping of size to probability, or a discrete SciPy law"
@@ -102,4 +107,4 @@ def _sizes(given: Any) -> tuple[Any, Floats]:
             "leave empty batches out of both batch and arrival_rate, or shift the law with loc=1"
         )
     order = [index for index in np.argsort(sizes) if masses[index] > 0]
-    return sizes[order], masses[order] / masses.sum()
+    return sizes[order], masses[order] / masses.sum(), beyond, ratio

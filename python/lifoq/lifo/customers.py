@@ -1,7 +1,7 @@
 """How many customers a busy period serves."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class BusyPeriodCustomers(Count):
 
     @cached_property
     def _transform(self) -> core.Transform:
-        return self._queue.passage(in_customers=True).compound(self._queue.batch.significant_tail)
+        return self._queue.batch.sum_of(self._queue.passage(in_customers=True))
 
     @cached_property
     def _inverter(self) -> core.Inverter:
@@ -60,18 +60,28 @@ class BusyPeriodCustomers(Count):
             tails[~near], errors[~near] = np.clip(far, 0, ceiling), np.minimum(errors[~near], ceiling)
         return tails, errors
 
-    def _logsf_at(self, n: Floats) -> Floats:
+    def _checked(self, method: str, relative: float, absolute: float, n: Floats) -> Floats:
         tails, errors = self._tail_and_error(n)
-        if errors.max() > 1e-9:
-            warn(f"busy_period_customers.sf may be off by {errors.max():.1e}; see error(x)", AccuracyWarning)
-        return np.log(tails)
+        if (errors > absolute + relative * tails).any():
+            problem = f"busy_period_customers.{method} beyond {_MOST_LISTED:,} rests on a value that may be off by"
+            warn(f"{problem} {errors[n > _MOST_LISTED].max():.1e}; see error(x)", AccuracyWarning)
+        return tails
+
+    def _sf(self, x: Floats) -> Floats:
+        return once_each(partial(self._checked, "sf", 0, 1e-9), x)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return 1 - self._sf(x)
+
+    def _logsf_at(self, n: Floats) -> Floats:
+        return np.log(self._checked("logsf", 1e-3, 0, n))
 
     def _error(self, x: Floats) -> Floats:
         return once_each(lambda n: self._tail_and_error(n)[1], x)
 
     def _pmf_at(self, n: Floats) -> Floats:
         near = n <= _MOST_LISTED
-        return np.append(self._listed(n[near])[0], super()._pmf_at(n[~near]))
+        return np.append(self._listed(n[near])[0], self.sf(n[~near] - 1) - self.sf(n[~near]))
 
     def _binomial_moments(self, order: int) -> Floats:
         queue, low = self._queue, int(self.support()[0])

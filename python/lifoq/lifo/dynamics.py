@@ -38,13 +38,13 @@ class Dynamics:
         """The probability that a busy period never ends: the greatest root of q = 1 - X(Ψ(0, 1 - q))."""
         if self.load <= 1:
             return 0.0
-        offspring = self.rule.kernel.transform("preemptions").compound(self.batch.significant_tail)
+        offspring = self.batch.sum_of(self.rule.kernel.transform("preemptions"))
         root = least(lambda q: q > 1e-280 and offspring.complement(-math.log1p(-q)).real <= q, 1.0)
         return root if root > 2e-280 else 0.0
 
     def passage(self, *, in_customers: bool = False) -> core.Transform:
         """From a customer's first service to its departure, in time or in customers served."""
-        return self.rule.kernel.passage(self.batch.significant_tail, in_customers)
+        return self.rule.kernel.passage(self.batch.tail, self.batch.ratio, in_customers)
 
     def passage_series(self, order: int) -> Floats:
         return series.passage(self.rule.kernel_series(order), self.batch.series(order), self.idle)

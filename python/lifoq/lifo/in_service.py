@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lifoq import _checks
-from lifoq._checks import Floats
+from lifoq._checks import Floats, Seed
 from lifoq.distributions.origin import Derived, Origin
 from lifoq.distributions.result import Result
 from lifoq.laws.interface import Complexes, elementwise
 from lifoq.laws.law import Tail
-from lifoq.laws.pieces import Integrand
+from lifoq.laws.pieces import Integrand, Pieces
 from lifoq.laws.texture import Texture
 from lifoq.lifo.rules import Rule
 
@@ -106,7 +106,7 @@ class _Seen(Result):
         # Without a hazard the integrand is a power of t, so a moment of the service gives it.
         return (
             np.exp(self._log_moment(np.array(order), np.ones(1))[0])
-            * self._service.moment(order + 1)
+            * self._service._moment(order + 1)
             / self._service.mean()
         )
 
@@ -116,7 +116,20 @@ class _Seen(Result):
         return np.exp([self._log_lst(point)[0] for point in s.real]) + 0j
 
 
-class _Age(_Seen):
+class _Part(_Seen):
+    """The age or the remainder, which are drawn by splitting a draw of the total."""
+
+    def _split(self, count: int, rng: Seed) -> tuple[Floats, Floats]:
+        generator, hazard = _checks.generator(rng), self._sighting.hazard
+        total, share = self._origin.model.in_service.total.rvs(count, generator), generator.random(count)
+        age = -np.log1p(share * np.expm1(-hazard * total)) / hazard if hazard else share * total
+        return age, np.maximum(total - age, 0)
+
+
+class _Age(_Part):
+    def _draw(self, count: int, rng: Seed) -> Floats:
+        return self._split(count, rng)[0]
+
     def _logsf(self, x: Floats) -> Floats:
         return self._sighting.log_joint_sf(x, 0)
 
@@ -141,7 +154,10 @@ class _Age(_Seen):
         return self._sighting.log_expect(lambda _, t: _log_exposure(abs(hazard), t), 0, max(-hazard, 0))
 
 
-class _Remaining(_Seen):
+class _Remaining(_Part):
+    def _draw(self, count: int, rng: Seed) -> Floats:
+        return self._split(count, rng)[1]
+
     def _logsf(self, x: Floats) -> Floats:
         return self._sighting.log_joint_sf(0, x)
 
@@ -186,6 +202,17 @@ class _Total(_Seen):
 
     def _atom_near(self, x: Floats) -> Floats:
         return self._service._pieces.nearest_atom(x)
+
+    @cached_property
+    def _table(self) -> Pieces:
+        pieces = self._service._pieces
+        if pieces.densities:
+            return super()._table
+        with np.errstate(all="ignore"):
+            logs = (
+                self._weight(pieces.values, pieces.values) + self._sighting.bias * pieces.values + np.log(pieces.masses)
+            )
+            return Pieces.of_atoms(pieces.values, np.exp(logs - self._sighting.log_norm))
 
     def _log_moment(self, k: Floats, t: Floats) -> Floats:
         return k * np.log(t) + self._weight(k, t)

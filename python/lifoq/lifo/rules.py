@@ -206,8 +206,10 @@ class Restart(Repeat):
 
     @cached_property
     def preemptions(self) -> float:
-        found = -self.service._transform.complement(-self.rate).real if self.has_moment(1) else math.inf
-        return math.inf if math.isnan(found) else found
+        if not self.has_moment(1):
+            return math.inf
+        found = -self.service._transform.complement(-self.rate).real
+        return found if math.isfinite(found) else self.service.lst(-self.rate) - 1
 
     @cached_property
     def log_preemptions(self) -> float:

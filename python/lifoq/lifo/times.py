@@ -1,5 +1,7 @@
 """The times of a customer and of a busy period."""
 
+import numpy as np
+
 from lifoq.distributions import series
 from lifoq.distributions.inverted import Recipe
 from lifoq.lifo.batch import Tally
@@ -15,7 +17,7 @@ def dilated_service(rule: Rule) -> Recipe:
         rule.has_moment,
         rule.service,
         rule.rate,
-        at_zero=rule.service.cdf(0),
+        positive=rule.service.sf(0),
         low=rule.service.support()[0],
         uninterrupted=(1.0, rule.rate),
     )
@@ -23,8 +25,8 @@ def dilated_service(rule: Rule) -> Recipe:
 
 def wasted_service(rule: Repeat) -> Recipe:
     """The attempts that were cut short; under restart, L(s) of Field."""
-    transform, at_zero = rule.kernel.transform("wasted"), rule.service.lst(rule.rate)
-    return Recipe(transform, rule.wasted_series, rule.has_moment, rule.service, rule.rate, at_zero)
+    transform, positive = rule.kernel.transform("wasted"), rule.service._transform.complement(rule.rate).real
+    return Recipe(transform, rule.wasted_series, rule.has_moment, rule.service, rule.rate, positive)
 
 
 def passages(queue: Dynamics, count: Tally) -> Recipe:
@@ -34,12 +36,12 @@ def passages(queue: Dynamics, count: Tally) -> Recipe:
     # Under resume, a batch that needs no service interrupts without leaving a trace.
     interruptions = queue.rate * (1 if rule.repeats else 1 - queue.batch.pgf(instant))
     return Recipe(
-        queue.passage().compound(count.significant_tail),
+        count.sum_of(queue.passage()),
         lambda order: series.compose(count.series(order), queue.passage_series(order)),
         rule.has_moment,
         service,
-        queue.rate,
-        at_zero=count.pgf(instant),
+        queue.rate * float(np.count_nonzero(queue.batch.tail > 1e-3)),
+        positive=1 - count.pgf(instant),
         low=service.support()[0] * int((count.tail == 1).sum()),
         uninterrupted=(count.pgf_slope(instant), interruptions),
         keeps_atoms=not rule.repeats,

@@ -29,7 +29,7 @@ def _suspended(queue: Dynamics, seen: InService) -> Law:
 
 def _with_mates(queue: Dynamics, quantity: str) -> core.Transform:
     held = queue.rule.held(quantity)
-    mates = queue.service._transform.compound(queue.batch.mates.significant_tail)
+    mates = queue.batch.mates.sum_of(queue.service._transform)
     return held.plus(mates) if queue.batch.mates.mean else held
 
 
@@ -46,7 +46,7 @@ def workload(queue: Dynamics, seen: InService) -> Recipe:
 
     transform = core.Transform.workload(load, _with_mates(queue, "remaining"), _with_mates(queue, "suspended"))
     finite = seen.remaining._has_moment
-    return Recipe(transform, expansion, finite, queue.service, queue.rate, idle, condition=2 * load / idle, tilted=True)
+    return Recipe(transform, expansion, finite, queue.service, queue.rate, load, condition=2 * load / idle, tilted=True)
 
 
 def heavy_traffic_limit(critical: Dynamics, seen: InService) -> Exponential:

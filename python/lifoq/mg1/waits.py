@@ -61,7 +61,7 @@ def preemptive_lifo(queue: PreemptiveLIFO) -> Recipe:
         service._has_moment,
         service,
         rate,
-        at_zero=service.lst(felt),
+        positive=service._transform.complement(felt).real,
         uninterrupted=(once, felt),
         keeps_atoms=True,
     )
@@ -82,8 +82,8 @@ def lrpt(queue: PreemptiveLIFO) -> Recipe:
             interruptions.transform
         ),
         expansion=expansion,
-        at_zero=found.at_zero * interruptions.at_zero,
-        uninterrupted=(found.at_zero * once, felt),
+        positive=queue.load + queue.idle_probability * interruptions.positive,
+        uninterrupted=(queue.idle_probability * once, felt),
         tilted=False,
     )
 

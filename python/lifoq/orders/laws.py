@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,13 +13,11 @@ from lifoq._checks import Floats
 from lifoq._errors import AccuracyWarning
 from lifoq.laws import Law, as_law
 from lifoq.laws.discrete import Atomic
+from lifoq.laws.pieces import Pieces
 
 # Logarithms this close count as equal.
 _TIE = 1e-9
 _LEVELS = np.array([1e-6, 1e-3, 0.03, 0.15, 0.35, 0.5])
-
-# The logarithm of a quantity that the order bounds, at each point.
-Curve = Callable[[Law, Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,8 @@ class Ordering:
     holds : bool
     order : str
     fails_at : float or None
-        A point at which the order's inequality fails: a time, or for ``"lt"`` an s.
+        A point at which the order's inequality fails: a time, or for ``"lt"`` an s. It is ``inf`` if the failure
+        is known only from how the two tails decay.
     on_grid : bool
         Whether the verdict rests on a numerical grid, between whose points a failure could hide.
     """
@@ -80,29 +79,45 @@ def stochastically_smaller(a: Any, b: Any, order: str = "st") -> Ordering:
 def _failures(a: Law, b: Law, order: str, finite: bool) -> Iterator[float]:
     """Points at which the order fails. Each inequality is tried in two forms, one sharp in each tail."""
     points = _frequencies(a, b) if order == "lt" else _times(a, b, finite)
-    rising, falling = _CURVES[order]
-    exact = a._exactly_integrable and b._exactly_integrable
-    for lesser, greater, curve in ((a, b, rising), (*((a, b) if order == "cx" else (b, a)), falling)):
-        low, high = curve(lesser, points), curve(greater, points)
-        excess = np.exp(low) - np.exp(high)
-        if exact:
-            failed = (low > high + _TIE * (1 + 1e-3 * np.abs(low))) & (low > -1e5)
-        else:
-            failed = excess > 1e-5 * (max(a._scale, b._scale) if order in ("cx", "icv") else 1)
+    (a_rising, a_falling), (b_rising, b_falling) = (_curves(law, order, points) for law in (a, b))
+    # A result has an absolute error, where a law has only a relative one.
+    slack: Floats | float = 0.0
+    if not (a._exactly_integrable and b._exactly_integrable):
+        slack = (
+            a.error(points) + b.error(points)
+            if order == "st"
+            else 1e-12
+            if order == "lt"
+            else 1e-5 * max(a._scale, b._scale)
+        )
+    for low, high in ((a_rising, b_rising), (a_falling, b_falling) if order == "cx" else (b_falling, a_falling)):
+        excess = np.nan_to_num(np.exp(low) - np.exp(high))
+        failed = (low > high + _TIE * (1 + 1e-3 * np.abs(low))) & (low > -1e5) & (excess >= slack)
         if failed.any():
-            yield float(points[failed][np.nan_to_num(excess[failed]).argmax()])
+            yield float(points[failed][excess[failed].argmax()])
     if order == "cx" and not math.isclose(a.mean(), b.mean(), rel_tol=_TIE):
         yield 0.0
+    if order in ("st", "cx") and _is_heavier(a, b):
+        far = np.append(np.geomspace(max(a._scale, b._scale), 1e300, 1000), np.inf)
+        above = a.logsf(far) > b.logsf(far) if a._exactly_integrable and b._exactly_integrable else far < 0
+        yield float(far[above.argmax() if above.any() else -1])
+
+
+def _is_heavier(a: Law, b: Law) -> bool:
+    """Whether the tail of ``a`` must come to lie above that of ``b``, however far out."""
+    (rate, moments), (other_rate, other_moments) = a._tail, b._tail
+    comparable = rate == other_rate == 0 and a._exactly_integrable and b._exactly_integrable
+    return rate < other_rate * (1 - 1e-6) or (comparable and moments < other_moments - 1e-6)
 
 
 def _times(a: Law, b: Law, finite: bool) -> Floats:
     atoms = np.concatenate([a._pieces.values, b._pieces.values, [0]])
     if finite:
         return np.unique(atoms)
-    marks = np.unique([[*law.ppf(_LEVELS), *law.isf(_LEVELS), *law.support()] for law in (a, b)])
+    marks = np.unique([[*law.ppf(_LEVELS), *law.isf(_LEVELS), *law.support(), law._scale] for law in (a, b)])
     marks = marks[(marks > 0) & (marks < np.inf)]
-    octaves = np.exp2(np.arange(1, 80 if a._exactly_integrable and b._exactly_integrable else 4) / 2)
-    body = np.geomspace(marks[:-1], marks[1:], 16).ravel()
+    octaves = np.exp2(np.arange(1, 160 if a._exactly_integrable and b._exactly_integrable else 24) / 4)
+    body = np.geomspace(marks[:-1], marks[1:], 40).ravel()
     return np.unique(np.concatenate([atoms, atoms * (1 - 1e-9), marks, body, marks[0] / octaves, marks[-1] * octaves]))
 
 
@@ -110,47 +125,32 @@ def _frequencies(a: Law, b: Law) -> Floats:
     return np.geomspace(1e-9 / max(a._scale, b._scale), 1e9 / min(a._scale, b._scale), 600)
 
 
-def _shortfall(law: Law, t: Floats) -> Floats:
-    """log E (t - X)⁺."""
-    if isinstance(law, Atomic):
-        values, below = law._pieces.values, law._sums[0]
-        areas = np.append(0, np.cumsum(below[:-1] * np.diff(values)))
-        return np.log(np.interp(t, values, areas) + np.maximum(t - values[-1], 0))
-    return law._pieces.log_expect(lambda t, x: np.log(np.maximum(t - x, 0)), t, up_to=t)
+def _curves(law: Law, order: str, points: Floats) -> tuple[Floats, Floats]:
+    """Two logarithms: one that is lower for the smaller law, and one that is higher, except under "cx"."""
+    if order == "st":
+        return law.logsf(points), np.log(np.maximum(law.cdf(points), 1e-25))
+    if order == "lt":
+        complements = [law._transform.complement(s).real for s in points]
+        return np.log(complements), np.log(np.maximum(law.lst(points), 1e-280))
+    excess, capped, shortfall = _areas(law, points)
+    return excess if order == "cx" else capped, np.maximum(shortfall, np.log(1e-25 * points))
 
 
-def _excess(law: Law, t: Floats) -> Floats:
-    """log E (X - t)⁺."""
-    if isinstance(law, Atomic):
-        values, above = law._pieces.values, law._sums[1]
-        areas = np.append(np.cumsum((above[:-1] * np.diff(values))[::-1])[::-1], 0)
-        return np.log(np.interp(t, values, areas) + np.maximum(values[0] - t, 0))
-    if law.mean() == math.inf:
-        return np.full(t.size, np.inf)
-    return law._pieces.log_expect(lambda t, x: np.log(np.maximum(x - t, 0)), t, above=t)
-
-
-def _capped(law: Law, t: Floats) -> Floats:
-    """log E min(X, t)."""
-    if isinstance(law, Atomic):
-        values, above = law._pieces.values, law._sums[1]
-        areas = values[0] + np.append(0, np.cumsum(above[:-1] * np.diff(values)))
-        return np.log(np.minimum(np.interp(t, values, areas), t))
-    return np.logaddexp(law._pieces.log_expect(lambda _, x: np.log(x), t, up_to=t), np.log(t) + law.logsf(t))
-
-
-def _log_complement(law: Law, s: Floats) -> Floats:
-    return np.log([law._transform.complement(point).real for point in s])
-
-
-def _log_lst(law: Law, s: Floats) -> Floats:
-    return np.log(np.maximum(law.lst(s), 1e-280))
-
-
-# For each order, a curve that is lower for the smaller law, and one that is higher (but lower too under "cx").
-_CURVES: dict[str, tuple[Curve, Curve]] = {
-    "st": (lambda law, t: law.logsf(t), lambda law, t: np.log(np.maximum(law.cdf(t), 1e-25))),
-    "cx": (_excess, _shortfall),
-    "icv": (_capped, _shortfall),
-    "lt": (_log_complement, _log_lst),
-}
+def _areas(law: Law, t: Floats) -> tuple[Floats, Floats, Floats]:
+    """log E (X - t)⁺, log E min(X, t) and log E (t - X)⁺, summed over the gaps of a grid that holds 0 and every atom."""
+    pieces, ends, total = law._pieces, np.append(t[1:], np.inf), np.logaddexp.accumulate
+    smooth, atoms = Pieces(densities=pieces.densities), np.full(t.size, -np.inf)
+    atoms[np.searchsorted(t, pieces.values)] = np.log(pieces.masses)
+    masses = smooth.log_mass(above=t, up_to=ends)
+    past = smooth.log_expect(lambda start, x: np.log(np.abs(x - start)), t, above=t, up_to=ends)
+    short = smooth.log_expect(lambda end, x: np.log(np.abs(end - x)), t[1:], above=t[:-1], up_to=t[1:])
+    below = total(np.logaddexp(atoms, np.append(-np.inf, masses[:-1])))
+    from_here = total(np.logaddexp(atoms, masses)[::-1])[::-1]
+    # The areas over and under the distribution function, in each gap.
+    widths = np.log(np.diff(t))
+    over = np.logaddexp(past, np.append(widths + from_here[1:], -np.inf))
+    under = np.logaddexp(short, widths + below[:-1])
+    if not law._has_moment(1.2):
+        # So heavy a tail can hold part of the mean beyond any table.
+        over[-1] = np.log(max(law.mean() - np.exp(total(over[:-1])[-1]), 0))
+    return total(over[::-1])[::-1], np.append(-np.inf, total(over[:-1])), np.append(-np.inf, total(under))

@@ -62,9 +62,13 @@ def compare_max_queue(a: PreemptiveLIFO, b: PreemptiveLIFO) -> MaxQueueCompariso
     if crossings:
         return MaxQueueComparison(None, None, crossings, False)
     smaller = "equal" if not apart.size else "a" if a_lower[0] else "b"
-    theorem, on_grid = _guarantee(b, a) if smaller == "b" else _guarantee(a, b)
-    if smaller == "equal" and not _guarantee(b, a)[0]:
-        theorem, on_grid = None, True
+    if smaller != "equal":
+        theorem, on_grid = _guarantee(a, b) if smaller == "a" else _guarantee(b, a)
+        return MaxQueueComparison(smaller, theorem, (), on_grid)
+    # Tails that agree to rounding may still be ordered by a theorem.
+    forward, backward = _guarantee(a, b), _guarantee(b, a)
+    smaller = "equal" if bool(forward[0]) == bool(backward[0]) else "a" if forward[0] else "b"
+    theorem, on_grid = forward if forward[0] else backward
     return MaxQueueComparison(smaller, theorem, (), on_grid)
 
 

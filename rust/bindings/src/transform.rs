@@ -37,8 +37,8 @@ impl PyTransform {
         Self(compose::sum(self.0.clone(), other.0.clone()))
     }
 
-    fn compound(&self, tail: Vec<f64>) -> Self {
-        Self(compose::compound(Count(tail), self.0.clone()))
+    fn compound(&self, tail: Vec<f64>, ratio: f64) -> Self {
+        Self(compose::compound(Count::new(tail, ratio), self.0.clone()))
     }
 
     fn uninterrupted(&self, rate: f64) -> Self {
@@ -162,10 +162,10 @@ impl PyKernel {
         })))
     }
 
-    fn passage(&self, batch_tail: Vec<f64>, in_customers: bool) -> PyTransform {
+    fn passage(&self, batch_tail: Vec<f64>, ratio: f64, in_customers: bool) -> PyTransform {
         PyTransform(Arc::new(Passage {
             kernel: self.0.clone(),
-            batch: Count(batch_tail),
+            batch: Count::new(batch_tail, ratio),
             in_customers,
         }))
     }

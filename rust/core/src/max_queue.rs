@@ -3,6 +3,7 @@
 //! With c(j) = 1 - Ψ(0, P(M ≤ j)), and c = 1 below 0, their recursion in complements is
 //! P(M > b) = Σ_i P(X ≥ i) c(b - i) Π_{k<i} (1 - c(b - k)), in which nothing cancels.
 
+use crate::renewal::Weights;
 use crate::transform::{C, Kernel};
 use crate::{Error, Result};
 
@@ -18,30 +19,34 @@ pub fn log_tails(
     count: usize,
     interrupted: &dyn Fn() -> bool,
 ) -> Result<[Vec<f64>; 2]> {
-    let weights: Vec<f64> = (1..)
+    let weights: Weights = (1..)
         .zip(at_least)
         .map(|(i, p)| (p.ln() - slope * f64::from(i)).exp())
         .collect();
     let (mut tails, mut breaches) = (Vec::with_capacity(count), Vec::with_capacity(count));
-    // For b from -1 on: c relative to the trend, and 1 - c.
-    let mut history = vec![(slope.exp(), 0.0)];
+    // For each earlier b, from -1 on: c relative to the trend, times the 1 - c of every later b.
+    let mut history = vec![slope.exp()];
     let mut last = (0.0, 0.0);
     for b in 0..count {
         if b % 1024 == 1023 && interrupted() {
             return Err(Error::Interrupted);
         }
-        let (mut scaled, mut clear) = (0.0, 1.0);
-        for (weight, (breach, safe)) in weights.iter().zip(history.iter().rev()) {
-            scaled += weight * breach * clear;
-            clear *= safe;
-        }
+        let scaled = weights.apply(&history);
         let log_tail = (f64::ln(scaled) + slope * b as f64).min(0.0);
         let tail = log_tail.exp().max(LINEAR);
         if tail != last.0 {
             last = (tail, kernel.complement(C::ZERO, tail.into()).re / tail);
         }
         let log_breach = (log_tail + last.1.ln()).min(0.0);
-        history.push((scaled * last.1, -log_breach.exp_m1()));
+        let safe = -log_breach.exp_m1();
+        if safe < 1.0 {
+            let forgotten = history.len().saturating_sub(weights.len());
+            // Subnormal numbers are slow, and nothing beside the newer terms.
+            history[forgotten..]
+                .iter_mut()
+                .for_each(|term| *term = if *term < 1e-290 { 0.0 } else { *term * safe });
+        }
+        history.push(scaled * last.1);
         tails.push(log_tail);
         breaches.push(log_breach);
     }
@@ -52,6 +57,7 @@ pub fn log_tails(
 mod tests {
     use super::*;
     use crate::law::named;
+    use crate::renewal::Weights;
     use crate::transform::Rule;
 
     #[test]

@@ -101,7 +101,11 @@ impl Inverter {
             .octaves
             .entry(power)
             .or_insert_with(|| Octave::new(self.transform.clone(), &self.settings, power));
-        octave.at(near, function, &self.settings, interrupted)
+        let mut found = octave.at(near, function, &self.settings, interrupted)?;
+        if x > near {
+            found.error += found.value.abs();
+        }
+        Ok(found)
     }
 }
 

@@ -80,22 +80,44 @@ pub fn workload(load: f64, head: Shared, layer: Shared) -> Shared {
     })
 }
 
-/// The law of a count, held as P(N > 0), P(N > 1), ...
+/// The law of a count.
 #[derive(Clone)]
-pub struct Count(pub Vec<f64>);
+pub struct Count {
+    /// P(N > 0), P(N > 1), ...
+    tail: Vec<f64>,
+    /// The ratio at which the tail goes on falling beyond these; 0 if it ends.
+    ratio: f64,
+    /// How much of the tail can be felt within the unit disc.
+    significant: usize,
+}
 
 impl Count {
-    /// 1 - E z^N, from 1 - z.
+    pub fn new(tail: Vec<f64>, ratio: f64) -> Self {
+        Self {
+            significant: tail.partition_point(|&p| p > 1e-40),
+            tail,
+            ratio,
+        }
+    }
+
+    /// 1 - E z^N, from y = 1 - z.
     pub fn complement(&self, y: C) -> C {
-        y * self
-            .0
-            .iter()
-            .rev()
-            .fold(C::ZERO, |sum, tail| sum * (1.0 - y) + tail)
+        let z = 1.0 - y;
+        let (tail, beyond) = match self.tail.last() {
+            Some(_) if y.norm_sqr() <= 2.0 * y.re || y.l1_norm() < 1e-15 => {
+                (&self.tail[..self.significant], C::ZERO)
+            }
+            _ if y.im == 0.0 && self.ratio * z.re >= 1.0 => return Lst::DIVERGENT.complement,
+            last => (
+                &self.tail[..],
+                last.unwrap_or(&0.0) * self.ratio / (1.0 - self.ratio * z),
+            ),
+        };
+        y * tail.iter().rev().fold(beyond, |sum, tail| sum * z + tail)
     }
 
     pub fn cost(&self) -> f64 {
-        self.0.len() as f64
+        self.significant as f64
     }
 }
 
@@ -106,7 +128,7 @@ struct Compound {
 
 /// The sum of `count` independent terms.
 pub fn compound(count: Count, term: Shared) -> Shared {
-    if count.0 == [1.0] {
+    if count.tail == [1.0] {
         term
     } else {
         Arc::new(Compound { count, term })
@@ -115,14 +137,14 @@ pub fn compound(count: Count, term: Shared) -> Shared {
 
 impl Transform for Compound {
     fn at(&self, s: C) -> Lst {
-        if self.count.0.is_empty() {
+        if self.count.tail.is_empty() {
             return Lst::from_complement(C::ZERO);
         }
         Lst::from_complement(self.count.complement(self.term.at(s).complement))
     }
 
     fn cost(&self, s: C) -> f64 {
-        if self.count.0.is_empty() {
+        if self.count.tail.is_empty() {
             1.0
         } else {
             self.count.cost() + self.term.cost(s)

@@ -100,7 +100,7 @@ mod tests {
             });
             let passage = Passage {
                 kernel,
-                batch: Count(vec![1.0]),
+                batch: Count::new(vec![1.0], 0.0),
                 in_customers: false,
             };
             for power in -16..4 {
