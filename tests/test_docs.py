@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import matplotlib as mpl
+import matplotlib.pyplot as plt
 import pytest
 
 ROOT = Path(__file__).parent.parent
@@ -19,6 +20,12 @@ CLAIM = re.compile(r"^print\(.*\) +# ((?:True|False|inf|[-\d.e\[\], ])+)$", re.M
 
 def name(page):
     return str(page.relative_to(ROOT))
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name)

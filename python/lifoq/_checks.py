@@ -20,11 +20,13 @@ def shown(value: object) -> str:
 
 def finite(name: str, value: Any) -> float:
     """A real, finite number."""
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} is {shown(value)}; give a number")
-    if not math.isfinite(value):
+    if (isinstance(value, int) and value.bit_length() > 1023) or not math.isfinite(value):
         raise ValueError(f"{name} is {shown(value)}; give a finite number")
     return float(value)
 

@@ -120,3 +120,15 @@ def test_an_endless_busy_period_is_cut(monkeypatch):
     assert run.truncated
     assert run.loss_probability.value == pytest.approx(0.5, abs=0.02)
     assert not QUEUE.simulate(rng=14).truncated
+
+
+@pytest.mark.parametrize("step", [1, 0.01])
+def test_a_quantile_of_a_lattice_is_a_point_of_it_and_is_covered(step):
+    queue = lq.PreemptiveLIFO(0.3, np.ceil(np.random.default_rng(1).gamma(2, 0.5, 1000) / step) * step, "resume")
+    runs, exact = (
+        lq.simulate_many([queue] * 40, 1_000_000, rng=1, measures=["sojourn_time"]),
+        queue.sojourn_time.ppf(0.9),
+    )
+    estimates = [run.sojourn_time.ppf(0.9) for run in runs]
+    assert estimates[0].value / step == pytest.approx(round(estimates[0].value / step))
+    assert sum(exact in estimate for estimate in estimates) >= 36

@@ -91,6 +91,10 @@ class SimulatedLIFO(Simulated):
         self._require_stable()
         return _core.Simulator.lifo(self._description(), series, limit)
 
+    def _lattice(self, label: str) -> float | None:
+        whole_services = self.preemption == "resume" and label in ("sojourn_time", "busy_period", "dilated_service")
+        return self.service._texture.span if whole_services and self.service._texture.atomic else None
+
     def _loses_customers(self) -> bool:
         return self.capacity is not None
 

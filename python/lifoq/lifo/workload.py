@@ -101,7 +101,7 @@ def workload_tail(queue: Dynamics, seen: InService, exact: Inverted) -> Workload
             )
         warn("the load is so light that the constant of the workload's tail has few digits", AccuracyWarning)
     # The slope comes from a step along the imaginary axis, in which nothing cancels.
-    step = 1e-6 * min(rate, max(edge - rate, 1e-15 * rate))
+    step = 1e-10 * min(rate, max(edge - rate, 1e-15 * rate))
     slope = _with_mates(queue, "suspended").complement(complex(-rate, step)).imag / step
     head = 1 - _with_mates(queue, "remaining").complement(-np.nextafter(rate, 0)).real
     return WorkloadTail("exponential", rate, idle * head / (rate * slope))

@@ -137,7 +137,7 @@ def _curves(law: Law, order: str, points: Floats) -> tuple[Floats, Floats]:
 
 
 def _areas(law: Law, t: Floats) -> tuple[Floats, Floats, Floats]:
-    """log E (X - t)⁺, log E min(X, t) and log E (t - X)⁺, summed over the gaps of a grid that holds 0 and every atom."""
+    """log E (X - t)⁺, log E min(X, t) and log E (t - X)⁺, on a grid that holds 0 and every atom."""
     pieces, ends, total = law._pieces, np.append(t[1:], np.inf), np.logaddexp.accumulate
     smooth, atoms = Pieces(densities=pieces.densities), np.full(t.size, -np.inf)
     atoms[np.searchsorted(t, pieces.values)] = np.log(pieces.masses)

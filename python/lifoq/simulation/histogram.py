@@ -12,15 +12,27 @@ from lifoq.simulation.intervals import ROUNDING, Groups
 
 # Times are capped here, where they can still be nudged without overflow.
 _LONGEST = 1e308
+# The least relative width of a bin.
+_BIN = 2.0**-8
 
 
 class Histogram:
     """The bins that are not empty, closed on the right. A bin of no width holds one exact value.
 
-    ``counts`` has a row for each group. ``seen`` is the least and the greatest value.
+    ``counts`` has a row for each group. ``seen`` is the least and the greatest value. ``step`` is that of a
+    lattice that holds all the values, if there is one.
     """
 
-    def __init__(self, lower: Floats, upper: Floats, counts: Floats, seen: tuple[float, float], groups: Groups) -> None:
+    def __init__(
+        self,
+        lower: Floats,
+        upper: Floats,
+        counts: Floats,
+        seen: tuple[float, float],
+        groups: Groups,
+        step: float | None,
+    ) -> None:
+        self._step = step
         self._groups, self._counts, self._edges = groups, counts.T, (lower, upper)
         self._lower, self._upper = np.clip(self._edges, seen[0], min(seen[1], _LONGEST))
         # Row b counts the values in bin b or above; the last row is 0.
@@ -45,6 +57,10 @@ class Histogram:
         value = self._crossing(curves.value, tail, 0)
         low = np.where(tail >= lowest[0], 0.0, self._crossing(lowest, tail, -1))
         high = np.where(tail < highest[-1], math.inf, self._crossing(highest, tail, 1))
+        if self._step:
+            # Interpolation smooths a lattice away, and its quantiles are points of it.
+            below = low - np.minimum(self._step, _BIN * low)
+            value, low, high = (np.ceil(x / self._step * (1 - 1e-9)) * self._step for x in (value, below, high))
         # Whole numbers are exact, and a bin of times that has no width holds a sum that was rounded.
         rounding = ROUNDING * (self._edges[0][-1] < self._edges[1][-1])
         stderr = (high - low) / (2 * self._groups.t)
@@ -70,4 +86,7 @@ class Histogram:
             expected = np.zeros_like(totals)
             expected[1:] += np.where(adjacent, totals[:-1] * widening, 0) / 2
             expected[:-1] += np.where(adjacent, totals[1:] / widening, 0) / 2
-        return np.clip((np.abs(totals - expected) - 4 * np.sqrt(totals + expected)) / totals, 0, 1)
+            # The atoms of a fine lattice look evenly spread, but each may lie on either side of a point.
+            grain = np.nan_to_num(self._step / (upper - lower), posinf=0) if self._step else 0
+        uneven = (np.abs(totals - expected) - 4 * np.sqrt(totals + expected)) / totals
+        return np.clip(np.maximum(uneven, 0.5 * grain), 0, 1)

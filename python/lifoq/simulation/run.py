@@ -124,7 +124,7 @@ class Run:
     def _tallied(self, index: int) -> Any:
         label, points = self._request.series[index]
         kind = SimulatedCount if label in COUNTS or label == "in_service" else SimulatedTime
-        return kind(label, self._tallies, index, points, self.confidence, self.model._has_interval)
+        return kind(label, self._tallies, index, points, self.confidence, self.model)
 
     @cached_property
     def _series(self) -> dict[str, SimulatedTime | SimulatedCount]:

@@ -27,6 +27,10 @@ class Subject:
         """Whether the busy period has a finite variance."""
         raise NotImplementedError
 
+    def _lattice(self, label: str) -> float | None:
+        """The step of a lattice that holds every value of a series of times, if there is one."""
+        return None
+
     def _loses_customers(self) -> bool:
         return False
 

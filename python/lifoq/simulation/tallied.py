@@ -1,7 +1,7 @@
 """The distributions that a run saw."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from lifoq._errors import HeavyTailWarning, warn
 from lifoq.simulation.estimate import Estimate
 from lifoq.simulation.histogram import Histogram
 from lifoq.simulation.intervals import ROUNDING, Groups
+from lifoq.simulation.subject import Subject
 
 
 def _numbers(name: str, values: ArrayLike, low: float = -math.inf, high: float = math.inf) -> Floats:
@@ -26,14 +27,14 @@ def _numbers(name: str, values: ArrayLike, low: float = -math.inf, high: float =
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Tallied:
-    """One series of a run. ``_trusted`` says whether the interval for a moment of that order can be trusted."""
+    """One series of a run."""
 
     _label: str
     _tallies: _core.Tallies
     _index: int
     _points: tuple[float, ...]
     _confidence: float
-    _trusted: Callable[[str, int], bool]
+    _model: Subject
 
     def mean(self) -> Estimate:
         """The mean. It comes with a `HeavyTailWarning` if its interval needs a moment that is infinite."""
@@ -102,7 +103,7 @@ class _Tallied:
         return self._histogram.above(x)
 
     def _check_moment(self, name: str, order: int) -> None:
-        if not self._trusted(self._label, order):
+        if not self._model._has_interval(self._label, order):
             warn(
                 f"the interval for the {name} of {self._label} needs a moment that is infinite in this model, so it "
                 "cannot be trusted, however settled it looks; use the exact value, or a quantile",
@@ -122,7 +123,9 @@ class _Tallied:
     @cached_property
     def _histogram(self) -> Histogram:
         groups, (sizes, _, _, least, greatest) = self._groups, self._moments
-        return Histogram(*self._bins, (least[sizes > 0].min(), greatest.max()), groups)
+        return Histogram(
+            *self._bins, (least[sizes > 0].min(), greatest.max()), groups, self._model._lattice(self._label)
+        )
 
 
 class SimulatedTime(_Tallied):

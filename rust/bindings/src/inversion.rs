@@ -29,18 +29,8 @@ impl PyInverter {
         condition: f64,
     ) -> PyResult<Self> {
         let (tolerance, relative_tolerance) = tolerances;
-        let settings = Settings {
-            unit,
-            lattice_rate,
-            periods,
-            tilt,
-            tolerance,
-            relative_tolerance,
-            condition,
-        };
-        Ok(Self(Mutex::new(
-            Inverter::new(transform.0.clone(), settings).map_err(to_python)?,
-        )))
+        let settings = Settings { unit, lattice_rate, periods, tilt, tolerance, relative_tolerance, condition };
+        Ok(Self(Mutex::new(Inverter::new(transform.0.clone(), settings).map_err(to_python)?)))
     }
 
     /// The tail; with `rivals`, only as accurately as tells on which side of each it lies.
@@ -51,21 +41,11 @@ impl PyInverter {
         points: PyReadonlyArray1<f64>,
         rivals: Option<Vec<f64>>,
     ) -> PyResult<(Floats<'py>, Floats<'py>)> {
-        let rival = |index: usize| {
-            rivals
-                .as_ref()
-                .and_then(|rivals| rivals.get(index).copied())
-        };
-        self.invert(py, points.as_slice()?, |index| {
-            rival(index).map_or(Function::Survival, Function::SideOf)
-        })
+        let rival = |index: usize| rivals.as_ref().and_then(|rivals| rivals.get(index).copied());
+        self.invert(py, points.as_slice()?, |index| rival(index).map_or(Function::Survival, Function::SideOf))
     }
 
-    fn density<'py>(
-        &self,
-        py: Python<'py>,
-        points: PyReadonlyArray1<f64>,
-    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
+    fn density<'py>(&self, py: Python<'py>, points: PyReadonlyArray1<f64>) -> PyResult<(Floats<'py>, Floats<'py>)> {
         self.invert(py, points.as_slice()?, |_| Function::Density)
     }
 }
@@ -83,9 +63,7 @@ impl PyInverter {
                 if interrupted() {
                     return Err(Error::Interrupted);
                 }
-                inverter
-                    .at(x, function(index), interrupted)
-                    .map(|found| (found.value, found.error))
+                inverter.at(x, function(index), interrupted).map(|found| (found.value, found.error))
             };
             points.iter().enumerate().map(invert).collect::<Result<_>>()
         })?;

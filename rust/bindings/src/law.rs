@@ -22,10 +22,7 @@ impl PyLaw {
     }
 
     #[staticmethod]
-    fn discrete(
-        values: PyReadonlyArray1<f64>,
-        probabilities: PyReadonlyArray1<f64>,
-    ) -> PyResult<Self> {
+    fn discrete(values: PyReadonlyArray1<f64>, probabilities: PyReadonlyArray1<f64>) -> PyResult<Self> {
         let law = Discrete::new(values.to_vec()?, probabilities.as_slice()?).map_err(to_python)?;
         Ok(Self(Arc::new(law)))
     }
@@ -33,16 +30,12 @@ impl PyLaw {
     #[staticmethod]
     fn mixture(laws: Vec<PyRef<PyLaw>>, probabilities: Vec<f64>) -> PyResult<Self> {
         let laws = laws.iter().map(|law| law.0.clone()).collect();
-        Ok(Self(Arc::new(
-            Mixture::new(laws, &probabilities).map_err(to_python)?,
-        )))
+        Ok(Self(Arc::new(Mixture::new(laws, &probabilities).map_err(to_python)?)))
     }
 
     #[staticmethod]
     fn tabulated(density: &PyDensity) -> PyResult<Self> {
-        Ok(Self(Arc::new(
-            Tabulated::new(&density.0).map_err(to_python)?,
-        )))
+        Ok(Self(Arc::new(Tabulated::new(&density.0).map_err(to_python)?)))
     }
 
     fn closed_form(&self) -> Option<PyTransform> {

@@ -16,18 +16,8 @@ use crate::transform::PyTransform;
 struct Caller(Option<PyErr>);
 
 impl Caller {
-    fn call<'py>(
-        &mut self,
-        function: &Bound<'py, PyAny>,
-        arguments: impl PyCallArgs<'py>,
-    ) -> Result<Vec<f64>> {
-        let call = || {
-            Ok(function
-                .call1(arguments)?
-                .extract::<PyReadonlyArray1<f64>>()?
-                .as_array()
-                .to_vec())
-        };
+    fn call<'py>(&mut self, function: &Bound<'py, PyAny>, arguments: impl PyCallArgs<'py>) -> Result<Vec<f64>> {
+        let call = || Ok(function.call1(arguments)?.extract::<PyReadonlyArray1<f64>>()?.as_array().to_vec());
         call().map_err(|error: PyErr| {
             self.0 = Some(error);
             Error::Interrupted
@@ -47,8 +37,7 @@ struct Formulas<'py> {
 
 impl Source for Formulas<'_> {
     fn logs(&mut self, times: &[f64]) -> Result<Vec<f64>> {
-        self.caller
-            .call(&self.logs, (PyArray1::from_slice(self.logs.py(), times),))
+        self.caller.call(&self.logs, (PyArray1::from_slice(self.logs.py(), times),))
     }
 
     fn masses(&mut self, lows: &[f64], highs: &[f64]) -> Result<Vec<f64>> {
@@ -70,11 +59,7 @@ impl PyDensity {
         decay: f64,
         abscissa: f64,
     ) -> PyResult<(Self, f64, bool)> {
-        let mut source = Formulas {
-            logs,
-            masses,
-            caller: Caller::default(),
-        };
+        let mut source = Formulas { logs, masses, caller: Caller::default() };
         let result = quadrature::tabulate(&mut source, &edges, decay, abscissa);
         let (density, found, rough) = source.caller.finish(result)?;
         Ok((Self(Arc::new(density)), found, rough))
@@ -82,21 +67,14 @@ impl PyDensity {
 
     #[staticmethod]
     fn steps(lows: Vec<f64>, highs: Vec<f64>, masses: Vec<f64>, abscissa: f64) -> PyResult<Self> {
-        Ok(Self(Arc::new(
-            Density::steps(&lows, &highs, &masses, abscissa).map_err(to_python)?,
-        )))
+        Ok(Self(Arc::new(Density::steps(&lows, &highs, &masses, abscissa).map_err(to_python)?)))
     }
 
     fn transform(&self) -> PyTransform {
         PyTransform(self.0.clone())
     }
 
-    fn log_expectations(
-        &self,
-        integrand: Bound<'_, PyAny>,
-        tilt: f64,
-        limits: Vec<(f64, f64)>,
-    ) -> PyResult<Vec<f64>> {
+    fn log_expectations(&self, integrand: Bound<'_, PyAny>, tilt: f64, limits: Vec<(f64, f64)>) -> PyResult<Vec<f64>> {
         let (py, mut caller) = (integrand.py(), Caller::default());
         let result = quadrature::log_expectations(&self.0, tilt, &limits, &mut |owners, times| {
             let owners = PyArray1::from_iter(py, owners.iter().map(|&owner| owner as isize));

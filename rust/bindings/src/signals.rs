@@ -23,12 +23,8 @@ pub fn watching<T: Send>(
             }
             checked.set(Instant::now());
             // There is no interpreter to attach to once it is shutting down.
-            Python::try_attach(|py| {
-                py.check_signals()
-                    .map_err(|error| raised.set(Some(error)))
-                    .is_err()
-            })
-            .unwrap_or(true)
+            Python::try_attach(|py| py.check_signals().map_err(|error| raised.set(Some(error))).is_err())
+                .unwrap_or(true)
         };
         work(&interrupted).map_err(|error| raised.take().unwrap_or_else(|| to_python(error)))
     })

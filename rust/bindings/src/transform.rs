@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lifoq_core::transform::compose::{self, Count};
-use lifoq_core::transform::{Atoms, C, Kernel, Part, Passage, Quantity, Restart, Rule, Shared};
+use lifoq_core::transform::{Atoms, C, Formulas, Kernel, Part, Passage, Quantity, Restart, Shared};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -20,12 +20,7 @@ pub struct PyTransform(pub Shared);
 impl PyTransform {
     #[staticmethod]
     fn mixture(parts: Vec<(f64, PyRef<Self>)>) -> Self {
-        Self(compose::mixture(
-            parts
-                .iter()
-                .map(|(weight, part)| (*weight, part.0.clone()))
-                .collect(),
-        ))
+        Self(compose::mixture(parts.iter().map(|(weight, part)| (*weight, part.0.clone())).collect()))
     }
 
     #[staticmethod]
@@ -53,20 +48,9 @@ impl PyTransform {
         self.0.at(s).complement
     }
 
-    fn values<'py>(
-        &self,
-        py: Python<'py>,
-        points: PyReadonlyArray1<C>,
-    ) -> PyResult<Complexes<'py>> {
+    fn values<'py>(&self, py: Python<'py>, points: PyReadonlyArray1<C>) -> PyResult<Complexes<'py>> {
         let points = points.as_array().to_vec();
-        Ok(py
-            .detach(|| {
-                points
-                    .iter()
-                    .map(|&s| self.0.at(s).value)
-                    .collect::<Vec<C>>()
-            })
-            .into_pyarray(py))
+        Ok(py.detach(|| points.iter().map(|&s| self.0.at(s).value).collect::<Vec<C>>()).into_pyarray(py))
     }
 }
 
@@ -76,14 +60,8 @@ pub struct PyAtoms(Arc<Atoms>);
 #[pymethods]
 impl PyAtoms {
     #[new]
-    fn new(
-        times: PyReadonlyArray1<f64>,
-        masses: PyReadonlyArray1<f64>,
-        span: Option<f64>,
-    ) -> PyResult<Self> {
-        Ok(Self(Arc::new(
-            Atoms::new(times.to_vec()?, masses.to_vec()?, span).map_err(to_python)?,
-        )))
+    fn new(times: PyReadonlyArray1<f64>, masses: PyReadonlyArray1<f64>, span: Option<f64>) -> PyResult<Self> {
+        Ok(Self(Arc::new(Atoms::new(times.to_vec()?, masses.to_vec()?, span).map_err(to_python)?)))
     }
 
     fn transform(&self) -> PyTransform {
@@ -95,12 +73,8 @@ impl PyAtoms {
 pub struct PyKernel(pub Arc<Kernel>);
 
 impl PyKernel {
-    fn new(rule: Rule, rate: f64, service: &PyTransform) -> Self {
-        Self(Arc::new(Kernel {
-            rule,
-            rate,
-            service: service.0.clone(),
-        }))
+    fn new(rule: Formulas, rate: f64, service: &PyTransform) -> Self {
+        Self(Arc::new(Kernel { rule, rate, service: service.0.clone() }))
     }
 }
 
@@ -108,12 +82,12 @@ impl PyKernel {
 impl PyKernel {
     #[staticmethod]
     fn resume(rate: f64, service: &PyTransform, mean: f64) -> Self {
-        Self::new(Rule::Resume { mean }, rate, service)
+        Self::new(Formulas::Resume { mean }, rate, service)
     }
 
     #[staticmethod]
     fn resample(rate: f64, service: &PyTransform) -> Self {
-        Self::new(Rule::Resample, rate, service)
+        Self::new(Formulas::Resample, rate, service)
     }
 
     #[staticmethod]
@@ -126,25 +100,13 @@ impl PyKernel {
     ) -> PyResult<Self> {
         let mut parts: Vec<Part> = atoms
             .iter()
-            .map(|(weight, atoms)| Part {
-                weight: *weight,
-                nodes: atoms.0.clone(),
-                density: None,
-            })
+            .map(|(weight, atoms)| Part { weight: *weight, nodes: atoms.0.clone(), density: None })
             .collect();
         for (weight, table, transform) in densities {
             let nodes = Arc::new(table.0.rule(rate).map_err(to_python)?);
-            parts.push(Part {
-                weight,
-                nodes,
-                density: Some(transform.0.clone()),
-            });
+            parts.push(Part { weight, nodes, density: Some(transform.0.clone()) });
         }
-        Ok(Self::new(
-            Rule::Restart(Restart { parts, longest }),
-            rate,
-            service,
-        ))
+        Ok(Self::new(Formulas::Restart(Restart { parts, longest }), rate, service))
     }
 
     fn transform(&self, quantity: &str) -> PyResult<PyTransform> {
@@ -155,18 +117,12 @@ impl PyKernel {
             "remaining" => Quantity::Remaining,
             "suspended" => Quantity::Suspended,
             _ => {
-                return Err(PyValueError::new_err(format!(
-                    "a kernel has no quantity {quantity}"
-                )));
+                return Err(PyValueError::new_err(format!("a kernel has no quantity {quantity}")));
             }
         })))
     }
 
     fn passage(&self, batch_tail: Vec<f64>, ratio: f64, in_customers: bool) -> PyTransform {
-        PyTransform(Arc::new(Passage {
-            kernel: self.0.clone(),
-            batch: Count::new(batch_tail, ratio),
-            in_customers,
-        }))
+        PyTransform(Arc::new(Passage { kernel: self.0.clone(), batch: Count::new(batch_tail, ratio), in_customers }))
     }
 }

@@ -15,10 +15,6 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl Error {
     /// Fails with `message` unless `condition` holds.
     pub fn unless(condition: bool, message: &str) -> Result<()> {
-        if condition {
-            Ok(())
-        } else {
-            Err(Error::Invalid(message.to_owned()))
-        }
+        if condition { Ok(()) } else { Err(Error::Invalid(message.to_owned())) }
     }
 }

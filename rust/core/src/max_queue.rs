@@ -19,10 +19,7 @@ pub fn log_tails(
     count: usize,
     interrupted: &dyn Fn() -> bool,
 ) -> Result<[Vec<f64>; 2]> {
-    let weights: Weights = (1..)
-        .zip(at_least)
-        .map(|(i, p)| (p.ln() - slope * f64::from(i)).exp())
-        .collect();
+    let weights: Weights = (1..).zip(at_least).map(|(i, p)| (p.ln() - slope * f64::from(i)).exp()).collect();
     let (mut tails, mut breaches) = (Vec::with_capacity(count), Vec::with_capacity(count));
     // For each earlier b, from -1 on: c relative to the trend, times the 1 - c of every later b.
     let mut history = vec![slope.exp()];
@@ -42,9 +39,7 @@ pub fn log_tails(
         if safe < 1.0 {
             let forgotten = history.len().saturating_sub(weights.len());
             // Subnormal numbers are slow, and nothing beside the newer terms.
-            history[forgotten..]
-                .iter_mut()
-                .for_each(|term| *term = if *term < 1e-290 { 0.0 } else { *term * safe });
+            history[forgotten..].iter_mut().for_each(|term| *term = if *term < 1e-290 { 0.0 } else { *term * safe });
         }
         history.push(scaled * last.1);
         tails.push(log_tail);
@@ -57,17 +52,12 @@ pub fn log_tails(
 mod tests {
     use super::*;
     use crate::law::named;
-    use crate::renewal::Weights;
-    use crate::transform::Rule;
+    use crate::transform::Formulas;
 
     #[test]
     fn the_markov_queue_follows_the_gamblers_ruin_past_underflow() {
         let service = named("Exponential", &[1.0]).unwrap().closed_form().unwrap();
-        let kernel = Kernel {
-            rule: Rule::Resample,
-            rate: 0.3,
-            service,
-        };
+        let kernel = Kernel { rule: Formulas::Resample, rate: 0.3, service };
         let [tails, _] = log_tails(&kernel, &[1.0], 0.3f64.ln(), 2000, &|| false).unwrap();
         for (b, found) in (0..).zip(tails) {
             let expected = f64::from(b) * 0.3f64.ln() + (0.7 / (1.0 - 0.3f64.powi(b + 1))).ln();

@@ -11,10 +11,7 @@ fn convolve(a: &[f64], b: &[f64], length: usize) -> Vec<f64> {
     for (index, mass) in b.iter().enumerate().rev() {
         at_least[index] = at_least[index + 1] + mass;
     }
-    let support = b
-        .iter()
-        .rposition(|&mass| mass > 0.0)
-        .map_or(0, |index| index + 1);
+    let support = b.iter().rposition(|&mass| mass > 0.0).map_or(0, |index| index + 1);
     let mut sum = vec![0.0; length];
     for (i, &mass) in a.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
         let start = i.min(last);
@@ -30,10 +27,7 @@ fn convolve(a: &[f64], b: &[f64], length: usize) -> Vec<f64> {
 /// and of the number of times that a customer is preempted.
 pub fn customers(batch: &[f64], preemptions: &[f64]) -> Result<[Vec<f64>; 2]> {
     let length = batch.len();
-    Error::unless(
-        length > 1 && preemptions.len() == length,
-        "the two laws must have one length",
-    )?;
+    Error::unless(length > 1 && preemptions.len() == length, "the two laws must have one length")?;
     let mut offspring = vec![0.0; length];
     for mass in preemptions.iter().rev() {
         offspring = convolve(&offspring, batch, length);
@@ -54,8 +48,7 @@ pub fn customers(batch: &[f64], preemptions: &[f64]) -> Result<[Vec<f64>; 2]> {
 mod tests {
     #[test]
     fn at_most_one_preemption_gives_a_geometric_count() {
-        let [masses, tails] =
-            super::customers(&[0.0, 1.0, 0.0, 0.0, 0.0], &[0.75, 0.25, 0.0, 0.0, 0.0]).unwrap();
+        let [masses, tails] = super::customers(&[0.0, 1.0, 0.0, 0.0, 0.0], &[0.75, 0.25, 0.0, 0.0, 0.0]).unwrap();
         assert_eq!(masses, [0.0, 0.75, 0.1875, 0.046875]);
         assert_eq!(tails, [1.0, 0.25, 0.0625, 0.015625]);
     }

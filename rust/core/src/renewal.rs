@@ -27,10 +27,7 @@ impl Weights {
             move || {
                 let mut lanes = [0.0; 16];
                 for (weights, terms) in weights.chunks(16).zip(terms.chunks(16)) {
-                    lanes
-                        .iter_mut()
-                        .zip(weights.iter().zip(terms))
-                        .for_each(|(lane, (w, u))| *lane += w * u);
+                    lanes.iter_mut().zip(weights.iter().zip(terms)).for_each(|(lane, (w, u))| *lane += w * u);
                 }
                 sum(&lanes)
             },
@@ -40,10 +37,7 @@ impl Weights {
 
 /// The first `count` terms of u_n = forcing_n + Σ_k weights_k u_(n-1-k).
 pub fn solve(weights: &[f64], forcing: &[f64], count: usize) -> Vec<f64> {
-    let (weights, mut terms) = (
-        Weights::from_iter(weights.iter().copied()),
-        Vec::with_capacity(count),
-    );
+    let (weights, mut terms) = (Weights::from_iter(weights.iter().copied()), Vec::with_capacity(count));
     for n in 0..count {
         terms.push(weights.apply(&terms) + forcing.get(n).unwrap_or(&0.0));
     }
@@ -54,9 +48,6 @@ pub fn solve(weights: &[f64], forcing: &[f64], count: usize) -> Vec<f64> {
 mod tests {
     #[test]
     fn two_unit_weights_give_the_fibonacci_numbers() {
-        assert_eq!(
-            super::solve(&[1.0, 1.0], &[1.0], 7),
-            [1.0, 1.0, 2.0, 3.0, 5.0, 8.0, 13.0]
-        );
+        assert_eq!(super::solve(&[1.0, 1.0], &[1.0], 7), [1.0, 1.0, 2.0, 3.0, 5.0, 8.0, 13.0]);
     }
 }

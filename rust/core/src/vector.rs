@@ -25,10 +25,7 @@ pub(crate) fn sum(values: &[f64]) -> f64 {
     let (chunks, rest) = values.as_chunks::<4>();
     let mut lanes = [0.0; 4];
     for chunk in chunks {
-        lanes
-            .iter_mut()
-            .zip(chunk)
-            .for_each(|(lane, value)| *lane += value);
+        lanes.iter_mut().zip(chunk).for_each(|(lane, value)| *lane += value);
     }
     lanes.iter().chain(rest).sum()
 }
@@ -107,12 +104,7 @@ fn power_of_two(whole: f64) -> f64 {
 fn ln_one(x: f64) -> f64 {
     let subnormal = x < f64::MIN_POSITIVE;
     let regular = if subnormal { x * TWO_52 } else { x };
-    let logarithm = ln_regular(regular)
-        - if subnormal {
-            52.0 * std::f64::consts::LN_2
-        } else {
-            0.0
-        };
+    let logarithm = ln_regular(regular) - if subnormal { 52.0 * std::f64::consts::LN_2 } else { 0.0 };
     let special = if x == 0.0 {
         f64::NEG_INFINITY
     } else if x > 0.0 {
@@ -120,11 +112,7 @@ fn ln_one(x: f64) -> f64 {
     } else {
         f64::NAN
     };
-    if (x > 0.0) & (x < f64::INFINITY) {
-        logarithm
-    } else {
-        special
-    }
+    if (x > 0.0) & (x < f64::INFINITY) { logarithm } else { special }
 }
 
 /// The logarithm of a positive, finite, normal number.
@@ -137,9 +125,7 @@ pub(crate) fn ln_regular(x: f64) -> f64 {
 /// k and s such that x = 2^k m, with m between √½ and √2, and ln m = 2 atanh(s).
 #[inline(always)]
 pub(crate) fn ln_reduce(x: f64) -> (f64, f64) {
-    let bits = x
-        .to_bits()
-        .wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let bits = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
     let k = f64::from_bits(bits >> 52 | TWO_52.to_bits()) - (TWO_52 + 1023.0);
     let m = f64::from_bits((bits & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits());
     (k, (m - 1.0) / (m + 1.0))
@@ -170,16 +156,8 @@ pub(crate) fn sin_cos_turns(turns: f64) -> (f64, f64) {
     let angle = (4.0 * turns - (shifted - ROUNDER)) * FRAC_PI_2;
     let sin = angle * polynomial(angle * angle, &const { taylor::<8>(1, 2, -1.0) });
     let cos = polynomial(angle * angle, &const { taylor::<9>(0, 2, -1.0) });
-    let (sin, cos) = if quadrant & 1 == 1 {
-        (cos, -sin)
-    } else {
-        (sin, cos)
-    };
-    if quadrant & 2 == 2 {
-        (-sin, -cos)
-    } else {
-        (sin, cos)
-    }
+    let (sin, cos) = if quadrant & 1 == 1 { (cos, -sin) } else { (sin, cos) };
+    if quadrant & 2 == 2 { (-sin, -cos) } else { (sin, cos) }
 }
 
 #[cfg(test)]
@@ -191,39 +169,21 @@ mod tests {
     fn close(found: f64, expected: f64) -> bool {
         found == expected
             || (found.is_nan() && expected.is_nan())
-            || (found - expected).abs()
-                <= 3.0 * f64::EPSILON * expected.abs().max(f64::MIN_POSITIVE)
+            || (found - expected).abs() <= 3.0 * f64::EPSILON * expected.abs().max(f64::MIN_POSITIVE)
     }
 
     fn check(inputs: &[f64], wide: fn(&mut [f64]), one: fn(f64) -> f64, reference: fn(f64) -> f64) {
         let mut outputs = inputs.to_vec();
         wide(&mut outputs);
         for (&x, &y) in inputs.iter().zip(&outputs) {
-            assert!(
-                close(y, reference(x)),
-                "at {x:e}: {y:e} for {:e}",
-                reference(x)
-            );
+            assert!(close(y, reference(x)), "at {x:e}: {y:e} for {:e}", reference(x));
             assert!(y.is_nan() || y.to_bits() == black_box(one)(x).to_bits());
         }
     }
 
     #[test]
     fn the_ends_of_the_range_match_libm() {
-        let ends = [
-            0.0,
-            1.0,
-            5e-324,
-            1e-310,
-            709.7,
-            709.8,
-            740.0,
-            745.1,
-            746.0,
-            f64::MAX,
-            f64::INFINITY,
-            f64::NAN,
-        ];
+        let ends = [0.0, 1.0, 5e-324, 1e-310, 709.7, 709.8, 740.0, 745.1, 746.0, f64::MAX, f64::INFINITY, f64::NAN];
         let inputs: Vec<f64> = ends.iter().flat_map(|&x| [x, -x]).collect();
         check(&inputs, exp, exp_one, libm::exp);
         check(&inputs, ln, ln_one, libm::log);

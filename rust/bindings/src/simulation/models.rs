@@ -12,25 +12,13 @@ use pyo3::prelude::*;
 use std::sync::Arc;
 
 /// The arrival rate, the service law, the rule, each batch size with its probability, and the capacity.
-pub type LifoFields<'py> = (
-    f64,
-    PyRef<'py, PyLaw>,
-    String,
-    Vec<(usize, f64)>,
-    Option<usize>,
-);
+pub type LifoFields<'py> = (f64, PyRef<'py, PyLaw>, String, Vec<(usize, f64)>, Option<usize>);
 
 /// The label of each series, and its points.
 type Labels = Vec<(String, Vec<f64>)>;
 
 pub fn lifo((arrival_rate, service, rule, batches, capacity): LifoFields) -> Result<Lifo> {
-    Lifo::new(
-        arrival_rate,
-        service.0.clone(),
-        rule.parse()?,
-        &batches,
-        capacity,
-    )
+    Lifo::new(arrival_rate, service.0.clone(), rule.parse()?, &batches, capacity)
 }
 
 fn series((label, points): (String, Vec<f64>)) -> Result<Series> {
@@ -50,12 +38,8 @@ fn series((label, points): (String, Vec<f64>)) -> Result<Series> {
         ("in_service", &[age, remaining]) => Measure::AgeAndRemainingExceed(age, remaining),
         ("waiting_time", _) => Measure::WaitingTime(0),
         _ => {
-            let class = label
-                .strip_prefix("waiting_time[")
-                .and_then(|rest| rest.strip_suffix(']')?.parse().ok());
-            Measure::WaitingTime(
-                class.ok_or_else(|| Error::Invalid(format!("{label:?} is not a measure")))?,
-            )
+            let class = label.strip_prefix("waiting_time[").and_then(|rest| rest.strip_suffix(']')?.parse().ok());
+            Measure::WaitingTime(class.ok_or_else(|| Error::Invalid(format!("{label:?} is not a measure")))?)
         }
     };
     Ok(Series { measure, points })
@@ -72,9 +56,7 @@ fn discipline(name: &str, front_probability: f64, weights: Option<Vec<f64>>) -> 
         "random" => Order::Random,
         _ => return Err(Error::Invalid(format!("{name:?} is not a discipline"))),
     };
-    Ok(weights.map_or(Discipline::Line(order), |weights| {
-        Discipline::RelativePriority(weights, order)
-    }))
+    Ok(weights.map_or(Discipline::Line(order), |weights| Discipline::RelativePriority(weights, order)))
 }
 
 /// A model, and what to tally of it.
@@ -83,16 +65,8 @@ pub struct PySimulator(pub Simulator);
 
 impl PySimulator {
     fn new(model: Result<impl Model + 'static>, labels: Labels, limit: u64) -> PyResult<Self> {
-        let series = labels
-            .into_iter()
-            .map(series)
-            .collect::<Result<_>>()
-            .map_err(to_python)?;
-        Ok(Self(Simulator::new(
-            Box::new(model.map_err(to_python)?),
-            series,
-            limit,
-        )))
+        let series = labels.into_iter().map(series).collect::<Result<_>>().map_err(to_python)?;
+        Ok(Self(Simulator::new(Box::new(model.map_err(to_python)?), series, limit)))
     }
 }
 
@@ -115,15 +89,8 @@ impl PySimulator {
         front_probability: f64,
         weights: Option<Vec<f64>>,
     ) -> PyResult<Self> {
-        let services = services
-            .iter()
-            .map(|law| law.0.clone() as Arc<dyn Sample>)
-            .collect();
+        let services = services.iter().map(|law| law.0.clone() as Arc<dyn Sample>).collect();
         let discipline = discipline(order, front_probability, weights).map_err(to_python)?;
-        Self::new(
-            Conserving::new(&arrival_rates, services, discipline),
-            series,
-            limit,
-        )
+        Self::new(Conserving::new(&arrival_rates, services, discipline), series, limit)
     }
 }

@@ -27,25 +27,12 @@ pub fn replay<'py>(
     seed: u64,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (arrival_times, service_times) = (arrival_times.as_slice()?, service_times.as_slice()?);
-    let records = py.detach(|| {
-        queue::replay(
-            arrival_times,
-            service_times,
-            preemption.parse()?,
-            capacity,
-            seed,
-        )
-    });
+    let records = py.detach(|| queue::replay(arrival_times, service_times, preemption.parse()?, capacity, seed));
     columns(py, records.map_err(to_python)?)
 }
 
 #[pyfunction]
-pub fn records<'py>(
-    py: Python<'py>,
-    queue: LifoFields,
-    customers: usize,
-    seed: u64,
-) -> PyResult<Bound<'py, PyDict>> {
+pub fn records<'py>(py: Python<'py>, queue: LifoFields, customers: usize, seed: u64) -> PyResult<Bound<'py, PyDict>> {
     let model = lifo(queue).map_err(to_python)?;
     let (arrival_times, service_times, records) = py.detach(|| model.records(customers, seed));
     let columns = columns(py, records)?;
@@ -63,9 +50,7 @@ pub fn sample_path<'py>(
     seed: u64,
 ) -> PyResult<Bound<'py, PyDict>> {
     let model = lifo(queue).map_err(to_python)?;
-    let path = py
-        .detach(|| queue::sample_path(&model, until, most_customers, seed))
-        .map_err(to_python)?;
+    let path = py.detach(|| queue::sample_path(&model, until, most_customers, seed)).map_err(to_python)?;
     let columns = PyDict::new(py);
     columns.set_item("time", path.times.into_pyarray(py))?;
     columns.set_item("number_in_system", path.present.into_pyarray(py))?;

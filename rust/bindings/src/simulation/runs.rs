@@ -14,9 +14,7 @@ type Matrix<'py> = Bound<'py, PyArray2<f64>>;
 type PieceFields = (u64, u32, u64, u64);
 
 fn unreadable(error: postcard::Error) -> PyErr {
-    PyValueError::new_err(format!(
-        "the tallies cannot be read ({error}); use one version of lifoq everywhere"
-    ))
+    PyValueError::new_err(format!("the tallies cannot be read ({error}); use one version of lifoq everywhere"))
 }
 
 /// What a run has seen so far.
@@ -25,26 +23,13 @@ pub struct Tallies(Run);
 
 impl Tallies {
     /// A row for each group.
-    fn matrix<'py>(
-        &self,
-        py: Python<'py>,
-        row: impl Fn(&Group) -> Vec<f64>,
-    ) -> PyResult<Matrix<'py>> {
-        Ok(PyArray2::from_vec2(
-            py,
-            &self.0.groups().iter().map(row).collect::<Vec<_>>(),
-        )?)
+    fn matrix<'py>(&self, py: Python<'py>, row: impl Fn(&Group) -> Vec<f64>) -> PyResult<Matrix<'py>> {
+        Ok(PyArray2::from_vec2(py, &self.0.groups().iter().map(row).collect::<Vec<_>>())?)
     }
 
     fn check(&self, series: usize) -> PyResult<()> {
-        let present = self
-            .0
-            .groups()
-            .iter()
-            .all(|group| series < group.tallies.len());
-        present
-            .then_some(())
-            .ok_or_else(|| PyIndexError::new_err("no such series"))
+        let present = self.0.groups().iter().all(|group| series < group.tallies.len());
+        present.then_some(()).ok_or_else(|| PyIndexError::new_err("no such series"))
     }
 }
 
@@ -85,36 +70,17 @@ impl Tallies {
     }
 
     fn upcoming(&self) -> Vec<PieceFields> {
-        self.0
-            .upcoming()
-            .map(
-                |Piece {
-                     seed,
-                     index,
-                     customers,
-                     groups,
-                 }| (seed, index, customers, groups),
-            )
-            .collect()
+        self.0.upcoming().map(|Piece { seed, index, customers, groups }| (seed, index, customers, groups)).collect()
     }
 
     fn absorb(&mut self, outcome: &[u8]) -> PyResult<bool> {
-        Ok(self
-            .0
-            .absorb(postcard::from_bytes(outcome).map_err(unreadable)?))
+        Ok(self.0.absorb(postcard::from_bytes(outcome).map_err(unreadable)?))
     }
 
     /// For each group: its customers, those lost, its arrival instants and its busy periods.
     fn counts<'py>(&self, py: Python<'py>) -> PyResult<Matrix<'py>> {
         self.matrix(py, |Group { counts, .. }| {
-            [
-                counts.customers,
-                counts.lost,
-                counts.arrivals,
-                counts.busy_periods,
-            ]
-            .map(|count| count as f64)
-            .into()
+            [counts.customers, counts.lost, counts.arrivals, counts.busy_periods].map(|count| count as f64).into()
         })
     }
 
@@ -123,26 +89,14 @@ impl Tallies {
         self.check(series)?;
         self.matrix(py, |group| {
             let moments = group.tallies[series].moments;
-            vec![
-                moments.count,
-                moments.mean,
-                moments.spread,
-                moments.least,
-                moments.greatest,
-            ]
+            vec![moments.count, moments.mean, moments.spread, moments.least, moments.greatest]
         })
     }
 
     /// For each group: how many values exceeded each point.
     fn above<'py>(&self, py: Python<'py>, series: usize) -> PyResult<Matrix<'py>> {
         self.check(series)?;
-        self.matrix(py, |group| {
-            group.tallies[series]
-                .above
-                .iter()
-                .map(|&count| count as f64)
-                .collect()
-        })
+        self.matrix(py, |group| group.tallies[series].above.iter().map(|&count| count as f64).collect())
     }
 
     /// The lower and upper edges of the bins that are not empty, and their counts in each group.
@@ -160,11 +114,7 @@ impl Tallies {
             table.edges()
         };
         let counts = PyArray1::from_iter(py, table.counts.iter().map(|&count| count as f64));
-        Ok((
-            lower.into_pyarray(py),
-            upper.into_pyarray(py),
-            counts.reshape([self.0.groups().len(), table.keys.len()])?,
-        ))
+        Ok((lower.into_pyarray(py), upper.into_pyarray(py), counts.reshape([self.0.groups().len(), table.keys.len()])?))
     }
 }
 
@@ -194,13 +144,8 @@ pub fn complete_runs(
     threads: usize,
     progress: Py<PyAny>,
 ) -> PyResult<()> {
-    let mut runs: Vec<_> = runs
-        .iter_mut()
-        .map(|(simulator, tallies)| (&simulator.0, &mut tallies.0))
-        .collect();
-    interruptibly(py, Some(progress), |poll| {
-        simulation::complete(&mut runs, threads, poll)
-    })
+    let mut runs: Vec<_> = runs.iter_mut().map(|(simulator, tallies)| (&simulator.0, &mut tallies.0)).collect();
+    interruptibly(py, Some(progress), |poll| simulation::complete(&mut runs, threads, poll))
 }
 
 /// The outcome of each piece, for `Tallies.absorb`.
@@ -210,21 +155,8 @@ pub fn simulate_pieces(
     pieces: Vec<(PyRef<PySimulator>, PieceFields)>,
     threads: usize,
 ) -> PyResult<Vec<Vec<u8>>> {
-    let piece = |(seed, index, customers, groups): PieceFields| Piece {
-        seed,
-        index,
-        customers,
-        groups,
-    };
-    let jobs: Vec<_> = pieces
-        .iter()
-        .map(|(simulator, fields)| (&simulator.0, piece(*fields)))
-        .collect();
-    let outcomes = interruptibly(py, None, |poll| {
-        simulation::simulate_pieces(&jobs, threads, poll)
-    })?;
-    outcomes
-        .iter()
-        .map(|outcome| postcard::to_stdvec(outcome).map_err(unreadable))
-        .collect()
+    let piece = |(seed, index, customers, groups): PieceFields| Piece { seed, index, customers, groups };
+    let jobs: Vec<_> = pieces.iter().map(|(simulator, fields)| (&simulator.0, piece(*fields))).collect();
+    let outcomes = interruptibly(py, None, |poll| simulation::simulate_pieces(&jobs, threads, poll))?;
+    outcomes.iter().map(|outcome| postcard::to_stdvec(outcome).map_err(unreadable)).collect()
 }

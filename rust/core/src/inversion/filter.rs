@@ -24,9 +24,7 @@ pub fn weights(level: usize) -> &'static [Vec<f64>; 3] {
     TABLES[level].get_or_init(|| {
         SHARES.map(|share| {
             let count = (share * (FEWEST << level) as f64) as usize;
-            let weight = |k: usize| {
-                libm::erfc(EDGE * (2.0 * k as f64 / count as f64 - 1.0)) / libm::erfc(-EDGE)
-            };
+            let weight = |k: usize| libm::erfc(EDGE * (2.0 * k as f64 / count as f64 - 1.0)) / libm::erfc(-EDGE);
             (0..count).map(weight).collect()
         })
     })
@@ -63,10 +61,7 @@ pub fn sums<const N: usize>(series: &[Series; N], t: f64) -> [C; N] {
                         }
                     }
                     for k in 0..LANES {
-                        (re[k], im[k]) = (
-                            re[k] * cos[k] - im[k] * sin[k],
-                            re[k] * sin[k] + im[k] * cos[k],
-                        );
+                        (re[k], im[k]) = (re[k] * cos[k] - im[k] * sin[k], re[k] * sin[k] + im[k] * cos[k]);
                     }
                     let mut square = C::new(sum(&re), sum(&im));
                     if index > 0 {
@@ -99,9 +94,7 @@ mod tests {
     fn a_sum_in_lanes_equals_its_scalar_twin() {
         let coefficient = |k: usize| C::new(1.0, (k % 7) as f64) / (k + 1) as f64;
         for count in [1, 17, 256, 1000] {
-            let plain: C = (0..count)
-                .map(|k| coefficient(k) * C::cis(std::f64::consts::TAU * 0.173 * k as f64))
-                .sum();
+            let plain: C = (0..count).map(|k| coefficient(k) * C::cis(std::f64::consts::TAU * 0.173 * k as f64)).sum();
             let [found] = sums(&[Series::new(count, coefficient)], 0.173);
             assert!((found - plain).norm() < 1e-13);
         }

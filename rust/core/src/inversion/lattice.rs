@@ -31,20 +31,13 @@ impl Lattice {
     pub fn new(cells: f64, rate: f64) -> Option<Self> {
         let distance = TAU * cells * (DISTANCE * rate / (TAU * cells)).ceil().max(1.0);
         let damping = (distance / DISTANCE).min(cells);
-        (4.0..=MOST_CELLS).contains(&cells).then_some(Self {
-            cells: cells as usize,
-            distance,
-            damping,
-        })
+        (4.0..=MOST_CELLS).contains(&cells).then_some(Self { cells: cells as usize, distance, damping })
     }
 
     /// The expansion at the z of `s`, by interpolating S f(S) as a cubic in 1 / S.
     pub fn jumps(&self, s: C, transform: impl Fn(C) -> C) -> Jumps {
         let points = [1.0, -1.0, 2.0, -2.0].map(|m| s + C::new(0.0, m * self.distance));
-        let (w, mut c) = (
-            points.map(|point| point.inv()),
-            points.map(|point| point * transform(point)),
-        );
+        let (w, mut c) = (points.map(|point| point.inv()), points.map(|point| point * transform(point)));
         for order in 1..4 {
             for k in (order..4).rev() {
                 c[k] = (c[k] - c[k - 1]) / (w[k] - w[k - order]);
@@ -68,21 +61,13 @@ impl Lattice {
     /// These are the generating functions of U and the V over the cells, divided by M.
     pub fn generating(&self, jumps: &Jumps, s: C) -> [C; 4] {
         let width = 1.0 / self.cells as f64;
-        let (plain, damped) = (
-            Lst::of_constant(width, s),
-            Lst::of_constant(width, s + self.damping),
-        );
+        let (plain, damped) = (Lst::of_constant(width, s), Lst::of_constant(width, s + self.damping));
         let zeroth = damped.complement.inv();
         let first = width * damped.value * zeroth * zeroth;
         let second = width * (1.0 + damped.value) * first * zeroth;
         let [b0, b1, b2] = *jumps;
-        [
-            b0 / plain.complement,
-            b1 * first + 0.5 * b2 * second,
-            b1 * zeroth + b2 * first,
-            b2 * zeroth,
-        ]
-        .map(|g| g * width)
+        [b0 / plain.complement, b1 * first + 0.5 * b2 * second, b1 * zeroth + b2 * first, b2 * zeroth]
+            .map(|g| g * width)
     }
 
     /// The start of the cell that holds `time`, the factors of U and the V there, and their derivatives.
@@ -92,10 +77,6 @@ impl Lattice {
         let start = (time * cells * (1.0 + 8.0 * f64::EPSILON)).floor() / cells;
         let (t, k) = ((time - start).max(0.0), self.damping);
         let [v0, v1, v2] = [1.0, t, 0.5 * t * t].map(|power| power * (-k * t).exp());
-        (
-            start,
-            [1.0, v0, v1, v2],
-            [0.0, -k * v0, v0 - k * v1, v1 - k * v2],
-        )
+        (start, [1.0, v0, v1, v2], [0.0, -k * v0, v0 - k * v1, v1 - k * v2])
     }
 }

@@ -72,35 +72,18 @@ const FARTHEST: f64 = 830.0;
 
 impl Inverter {
     pub fn new(transform: Shared, settings: Settings) -> Result<Self> {
-        Error::unless(
-            settings.unit.is_normal() && settings.unit > 0.0,
-            "the unit of time must be above 0",
-        )?;
-        Ok(Self {
-            transform,
-            settings,
-            octaves: BTreeMap::new(),
-        })
+        Error::unless(settings.unit.is_normal() && settings.unit > 0.0, "the unit of time must be above 0")?;
+        Ok(Self { transform, settings, octaves: BTreeMap::new() })
     }
 
     /// The function at an `x` above 0. `interrupted` is asked before any long stretch of work.
-    pub fn at(
-        &mut self,
-        x: f64,
-        function: Function,
-        interrupted: &dyn Fn() -> bool,
-    ) -> Result<Inverted> {
+    pub fn at(&mut self, x: f64, function: Function, interrupted: &dyn Fn() -> bool) -> Result<Inverted> {
         Error::unless(x > 0.0, "a tail is inverted only above 0")?;
         let unit = self.settings.unit;
-        let near = x
-            .clamp(1e-290, 1e290)
-            .min(unit * FARTHEST.exp2())
-            .max(unit / FARTHEST.exp2());
+        let near = x.clamp(1e-290, 1e290).min(unit * FARTHEST.exp2()).max(unit / FARTHEST.exp2());
         let power = (near / unit).log2().ceil() as i32;
-        let octave = self
-            .octaves
-            .entry(power)
-            .or_insert_with(|| Octave::new(self.transform.clone(), &self.settings, power));
+        let octave =
+            self.octaves.entry(power).or_insert_with(|| Octave::new(self.transform.clone(), &self.settings, power));
         let mut found = octave.at(near, function, &self.settings, interrupted)?;
         if x > near {
             found.error += found.value.abs();
@@ -118,13 +101,7 @@ mod tests {
     use crate::transform::Atoms;
 
     fn settings() -> Settings {
-        Settings {
-            unit: 1.0,
-            tolerance: 1e-9,
-            relative_tolerance: 1e-6,
-            condition: 1.0,
-            ..Settings::default()
-        }
+        Settings { unit: 1.0, tolerance: 1e-9, relative_tolerance: 1e-6, condition: 1.0, ..Settings::default() }
     }
 
     fn erlang() -> Shared {
@@ -132,69 +109,30 @@ mod tests {
     }
 
     fn assert_close(found: Inverted, expected: f64, limit: f64) {
-        assert!(
-            (found.value - expected).abs() <= found.error && found.error < limit,
-            "{found:?}, not {expected}"
-        );
+        assert!((found.value - expected).abs() <= found.error && found.error < limit, "{found:?}, not {expected}");
     }
 
     #[test]
     fn a_smooth_tail_and_density_are_within_their_errors() {
         let mut inverter = Inverter::new(erlang(), settings()).unwrap();
         for x in [1e-3, 0.14, 1.0, 3.3, 17.9, 1e9] {
-            assert_close(
-                inverter.at(x, Function::Survival, &|| false).unwrap(),
-                (1.0 + x) * (-x).exp(),
-                1e-10,
-            );
-            assert_close(
-                inverter.at(x, Function::Density, &|| false).unwrap(),
-                x * (-x).exp(),
-                1e-8 / x,
-            );
+            assert_close(inverter.at(x, Function::Survival, &|| false).unwrap(), (1.0 + x) * (-x).exp(), 1e-10);
+            assert_close(inverter.at(x, Function::Density, &|| false).unwrap(), x * (-x).exp(), 1e-8 / x);
         }
     }
 
     #[test]
     fn a_tilt_keeps_the_digits_of_a_far_tail() {
-        let mut inverter = Inverter::new(
-            erlang(),
-            Settings {
-                tilt: 1.0,
-                ..settings()
-            },
-        )
-        .unwrap();
-        assert_close(
-            inverter.at(500.0, Function::Survival, &|| false).unwrap(),
-            501.0,
-            1e-5,
-        );
+        let mut inverter = Inverter::new(erlang(), Settings { tilt: 1.0, ..settings() }).unwrap();
+        assert_close(inverter.at(500.0, Function::Survival, &|| false).unwrap(), 501.0, 1e-5);
     }
 
     #[test]
     fn a_lattice_is_exact_at_its_atoms() {
         let atoms = Atoms::new(vec![1.0, 3.0, 700.0], vec![0.5, 0.3, 0.2], Some(1.0)).unwrap();
-        let mut inverter = Inverter::new(
-            Arc::new(atoms),
-            Settings {
-                lattice_rate: Some(0.1),
-                ..settings()
-            },
-        )
-        .unwrap();
-        for (x, expected) in [
-            (0.999, 1.0),
-            (1.0, 0.5),
-            (3.0, 0.2),
-            (699.9, 0.2),
-            (700.0, 0.0),
-        ] {
-            assert_close(
-                inverter.at(x, Function::Survival, &|| false).unwrap(),
-                expected,
-                1e-8,
-            );
+        let mut inverter = Inverter::new(Arc::new(atoms), Settings { lattice_rate: Some(0.1), ..settings() }).unwrap();
+        for (x, expected) in [(0.999, 1.0), (1.0, 0.5), (3.0, 0.2), (699.9, 0.2), (700.0, 0.0)] {
+            assert_close(inverter.at(x, Function::Survival, &|| false).unwrap(), expected, 1e-8);
         }
     }
 
@@ -202,10 +140,6 @@ mod tests {
     fn a_jump_that_was_not_announced_shows_in_the_error() {
         let atoms = Atoms::new(vec![0.7], vec![1.0], None).unwrap();
         let mut inverter = Inverter::new(Arc::new(atoms), settings()).unwrap();
-        assert_close(
-            inverter.at(0.7, Function::Survival, &|| false).unwrap(),
-            0.0,
-            1.0,
-        );
+        assert_close(inverter.at(0.7, Function::Survival, &|| false).unwrap(), 0.0, 1.0);
     }
 }

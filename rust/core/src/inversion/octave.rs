@@ -35,18 +35,12 @@ impl Resonance {
     /// The amplitude of the oscillation at `time`, if it can be afforded.
     fn ringing(&mut self, spectrum: &Spectrum, time: f64) -> Option<f64> {
         let node = self.node;
-        if self.window.is_none()
-            && (node > 1e9 || (2 * SIDE) as f64 * spectrum.cost(node) > 0.25 * BUDGET)
-        {
+        if self.window.is_none() && (node > 1e9 || (2 * SIDE) as f64 * spectrum.cost(node) > 0.25 * BUDGET) {
             return None;
         }
-        let windowed =
-            |k: usize| spectrum.omitted(k, node) * (-((k as f64 - node) / WINDOW).powi(2)).exp();
-        let window = self.window.get_or_insert_with(|| {
-            [Series::new(2 * SIDE + 1, |k| {
-                windowed(node as usize - SIDE + k)
-            })]
-        });
+        let windowed = |k: usize| spectrum.omitted(k, node) * (-((k as f64 - node) / WINDOW).powi(2)).exp();
+        let window =
+            self.window.get_or_insert_with(|| [Series::new(2 * SIDE + 1, |k| windowed(node as usize - SIDE + k))]);
         Some(modulus(filter::sums(window, time)[0]) * spectrum.growth(time))
     }
 }
@@ -66,48 +60,23 @@ impl Octave {
     pub fn new(transform: Shared, settings: &Settings, power: i32) -> Self {
         let spectrum = Spectrum::new(transform, settings, f64::from(power + 2).exp2());
         let lattice_period = settings.lattice_rate.map(|_| settings.unit);
-        let resonance = |period: &f64| Resonance {
-            node: (spectrum.period / period).round(),
-            window: None,
-        };
-        let resonances = settings
-            .periods
-            .iter()
-            .chain(&lattice_period)
-            .map(resonance)
-            .collect();
-        let [cheap, affordable] = [CHEAP, BUDGET].map(|most| {
-            (1..LEVELS)
-                .take_while(|&level| spectrum.work(level) <= most)
-                .count()
-        });
-        Self {
-            spectrum,
-            cheap,
-            affordable,
-            filtered: BTreeMap::new(),
-            resonances,
-        }
+        let resonance = |period: &f64| Resonance { node: (spectrum.period / period).round(), window: None };
+        let resonances = settings.periods.iter().chain(&lattice_period).map(resonance).collect();
+        let [cheap, affordable] =
+            [CHEAP, BUDGET].map(|most| (1..LEVELS).take_while(|&level| spectrum.work(level) <= most).count());
+        Self { spectrum, cheap, affordable, filtered: BTreeMap::new(), resonances }
     }
 
     /// The oscillation that the nodes of a level miss: what more nodes could catch, and what none could.
     fn missed(&mut self, level: usize, time: f64, value: f64, function: Function) -> (f64, f64) {
         let (mut curable, mut incurable) = (0.0, 0.0);
-        for resonance in self
-            .resonances
-            .iter_mut()
-            .filter(|r| 2.0 * r.node > (FEWEST << level) as f64)
-        {
+        for resonance in self.resonances.iter_mut().filter(|r| 2.0 * r.node > (FEWEST << level) as f64) {
             // Unmeasured, it is about what a falling tail loses in one oscillation, at most.
             let bound = value.abs() / (resonance.node * time);
             if function.is_decided(value, 30.0 * bound) {
                 continue;
             }
-            let factor = SAFETY
-                * self
-                    .spectrum
-                    .factor(function == Function::Density, resonance.node)
-                    .norm();
+            let factor = SAFETY * self.spectrum.factor(function == Function::Density, resonance.node).norm();
             match resonance.ringing(&self.spectrum, time) {
                 Some(amplitude) if 2.0 * resonance.node <= (FEWEST << self.affordable) as f64 => {
                     curable += factor * amplitude
@@ -128,11 +97,7 @@ impl Octave {
                 enough = enough.min(MARGIN * settings.relative_tolerance * value.abs());
             }
         }
-        if level < self.cheap {
-            enough.min(TIGHT)
-        } else {
-            enough
-        }
+        if level < self.cheap { enough.min(TIGHT) } else { enough }
     }
 
     pub fn at(
@@ -143,21 +108,14 @@ impl Octave {
         interrupted: &dyn Fn() -> bool,
     ) -> Result<Inverted> {
         let (time, density) = (x / self.spectrum.period, function == Function::Density);
-        let (lenience, unit) = if density {
-            (LENIENCE, self.spectrum.period)
-        } else {
-            (1.0, 1.0)
-        };
+        let (lenience, unit) = if density { (LENIENCE, self.spectrum.period) } else { (1.0, 1.0) };
         let (mut level, mut previous) = (0, 0.0);
         loop {
             let filtered = match self.filtered.entry((level, density)) {
                 Entry::Occupied(entry) => entry.into_mut(),
-                Entry::Vacant(entry) => entry.insert(self.spectrum.filtered(
-                    level,
-                    density,
-                    settings.condition,
-                    interrupted,
-                )?),
+                Entry::Vacant(entry) => {
+                    entry.insert(self.spectrum.filtered(level, density, settings.condition, interrupted)?)
+                }
             };
             let sums = self.spectrum.sums(filtered, time);
             let value = sums[0].re;
@@ -165,24 +123,12 @@ impl Octave {
             let floor = filtered.noise * self.spectrum.growth(time) + 2e-11 * value.abs();
             let gap = SAFETY * (modulus(sums[0] - sums[1]) + modulus(sums[1] - sums[2]));
             // Among many small jumps the gap is random, so one that has dropped suddenly is padded.
-            let padded = if level > 1 {
-                gap.max(f64::min(previous / 3.0, 10.0 * gap))
-            } else {
-                gap
-            };
+            let padded = if level > 1 { gap.max(f64::min(previous / 3.0, 10.0 * gap)) } else { gap };
             let (ringing, incurable) = self.missed(level, time, value, function);
             let curable = padded + ringing;
-            let enough = (lenience * self.goal(level, time, value, settings))
-                .max(3.0 * floor)
-                .max(0.3 * incurable);
-            if curable <= enough
-                || function.is_decided(value, 2.0 * curable)
-                || level == self.affordable
-            {
-                return Ok(Inverted {
-                    value: value / unit,
-                    error: (curable + incurable + floor) / unit,
-                });
+            let enough = (lenience * self.goal(level, time, value, settings)).max(3.0 * floor).max(0.3 * incurable);
+            if curable <= enough || function.is_decided(value, 2.0 * curable) || level == self.affordable {
+                return Ok(Inverted { value: value / unit, error: (curable + incurable + floor) / unit });
             }
             (level, previous) = (level + 1, gap);
         }

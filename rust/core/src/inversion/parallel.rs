@@ -22,37 +22,21 @@ pub fn map<T: Send>(
     if useful < 2 {
         return Ok(indices.map(function).collect());
     }
-    let threads = thread::available_parallelism()
-        .map_or(1, NonZeroUsize::get)
-        .min(useful);
+    let threads = thread::available_parallelism().map_or(1, NonZeroUsize::get).min(useful);
     let share = ((STRETCH / cost) as usize).clamp(1, indices.len().div_ceil(threads));
-    let part = |start: usize| {
-        (start..indices.end.min(start + share))
-            .map(&function)
-            .collect::<Vec<T>>()
-    };
+    let part = |start: usize| (start..indices.end.min(start + share)).map(&function).collect::<Vec<T>>();
     let mut results = Vec::with_capacity(indices.len());
     for first in indices.clone().step_by(threads * share) {
         if interrupted() {
             return Err(Error::Interrupted);
         }
         thread::scope(|scope| {
-            let spawn = |start: usize| {
-                (
-                    start,
-                    thread::Builder::new().spawn_scoped(scope, move || part(start)),
-                )
-            };
+            let spawn = |start: usize| (start, thread::Builder::new().spawn_scoped(scope, move || part(start)));
             let others: Vec<_> = (1..threads).map(|k| spawn(first + k * share)).collect();
             results.extend(part(first));
             for (start, other) in others {
                 // A thread that could not be started leaves its part to this one.
-                results.extend(
-                    other
-                        .ok()
-                        .and_then(|other| other.join().ok())
-                        .unwrap_or_else(|| part(start)),
-                );
+                results.extend(other.ok().and_then(|other| other.join().ok()).unwrap_or_else(|| part(start)));
             }
         });
     }
@@ -64,10 +48,7 @@ mod tests {
     #[test]
     fn results_come_in_order_however_the_work_is_shared() {
         for cost in [1.0, 1e4, 3e6, 1e9] {
-            assert_eq!(
-                super::map(5..304, cost, &|| false, |k| k).unwrap(),
-                Vec::from_iter(5..304)
-            );
+            assert_eq!(super::map(5..304, cost, &|| false, |k| k).unwrap(), Vec::from_iter(5..304));
         }
     }
 }

@@ -12,10 +12,7 @@ pub struct Discrete {
 impl Discrete {
     pub fn new(values: Vec<f64>, probabilities: &[f64]) -> Result<Self> {
         check_weights(probabilities, values.len())?;
-        Ok(Self {
-            values,
-            choice: Choice::new(probabilities),
-        })
+        Ok(Self { values, choice: Choice::new(probabilities) })
     }
 }
 

@@ -30,10 +30,7 @@ impl Transform for Exponential {
             return Lst::DIVERGENT;
         }
         let value = ratio(C::ONE, 1.0 + scaled);
-        Lst {
-            value,
-            complement: scaled * value,
-        }
+        Lst { value, complement: scaled * value }
     }
 
     fn cost(&self, _: C) -> f64 {

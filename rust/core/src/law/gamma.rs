@@ -39,10 +39,7 @@ impl Transform for Gamma {
         } else {
             w.norm().ln()
         };
-        Lst::of_constant(
-            self.shape,
-            C::new(log_modulus, (w.im / (1.0 + w.re)).atan()),
-        )
+        Lst::of_constant(self.shape, C::new(log_modulus, (w.im / (1.0 + w.re)).atan()))
     }
 
     fn cost(&self, _: C) -> f64 {

@@ -14,10 +14,7 @@ pub struct Mixture {
 impl Mixture {
     pub fn new(laws: Vec<Arc<dyn Law>>, probabilities: &[f64]) -> Result<Self> {
         check_weights(probabilities, laws.len())?;
-        Ok(Self {
-            laws,
-            choice: Choice::new(probabilities),
-        })
+        Ok(Self { laws, choice: Choice::new(probabilities) })
     }
 }
 

@@ -46,12 +46,8 @@ pub fn named(family: &str, parameters: &[f64]) -> Result<Arc<dyn Law>> {
 
 /// Fails unless there is one usable weight for each of `count` things to choose from.
 fn check_weights(weights: &[f64], count: usize) -> Result<()> {
-    let usable =
-        weights.iter().all(|w| w.is_finite() && *w >= 0.0) && weights.iter().any(|w| *w > 0.0);
-    Error::unless(
-        usable && weights.len() == count,
-        "each choice needs a weight, and not all may be 0",
-    )
+    let usable = weights.iter().all(|w| w.is_finite() && *w >= 0.0) && weights.iter().any(|w| *w > 0.0);
+    Error::unless(usable && weights.len() == count, "each choice needs a weight, and not all may be 0")
 }
 
 /// How many indices are drawn at a time by the laws that choose among several things.

@@ -29,10 +29,7 @@ impl Tabulated {
             divide(panel, panel.low, panel.high, &mut cells, &mut masses);
         }
         check_weights(&masses, cells.len())?;
-        Ok(Self {
-            cells,
-            choice: Choice::new(&masses),
-        })
+        Ok(Self { cells, choice: Choice::new(&masses) })
     }
 }
 
@@ -42,18 +39,13 @@ fn divide(panel: &Panel, low: f64, high: f64, cells: &mut Vec<Cell>, masses: &mu
     if panel.log_mass_bound(low, high, 0.0) < UNREACHABLE.ln() {
         return;
     }
-    if (logs[0] - logs[1]).abs() + (logs[1] - logs[2]).abs() > FLAT && low < middle && middle < high
-    {
+    if (logs[0] - logs[1]).abs() + (logs[1] - logs[2]).abs() > FLAT && low < middle && middle < high {
         divide(panel, low, middle, cells, masses);
         return divide(panel, middle, high, cells, masses);
     }
     let [left, centre, right] = logs.map(|log| libm::exp(log + libm::log(width)));
     let mass = (left + 4.0 * centre + right) / 6.0;
-    cells.push(Cell {
-        low,
-        width,
-        bends: [mass / left - 1.0, mass / right - 1.0],
-    });
+    cells.push(Cell { low, width, bends: [mass / left - 1.0, mass / right - 1.0] });
     masses.push(mass);
 }
 

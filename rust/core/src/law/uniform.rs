@@ -11,8 +11,7 @@ pub struct Uniform {
 impl Sample for Uniform {
     fn sample(&self, stream: &mut Stream, out: &mut [f64]) {
         stream.uniform(out);
-        out.iter_mut()
-            .for_each(|x| *x = self.low + (self.high - self.low) * *x);
+        out.iter_mut().for_each(|x| *x = self.low + (self.high - self.low) * *x);
     }
 }
 

@@ -22,13 +22,8 @@ impl Density {
     /// The density made of `panels`, which are in order, scaled to a mass of 1.
     pub fn new(mut panels: Vec<Panel>, abscissa: f64) -> Result<Self> {
         let total: f64 = panels.iter().map(Panel::mass).sum();
-        Error::unless(
-            total > 0.0 && total.is_finite(),
-            "the density has no mass that could be found",
-        )?;
-        panels
-            .iter_mut()
-            .for_each(|panel| panel.rescale(1.0 / total));
+        Error::unless(total > 0.0 && total.is_finite(), "the density has no mass that could be found")?;
+        panels.iter_mut().for_each(|panel| panel.rescale(1.0 / total));
         let mut remaining = vec![0.0; panels.len() + 1];
         for (index, panel) in panels.iter().enumerate().rev() {
             remaining[index] = remaining[index + 1] + panel.mass();
@@ -46,21 +41,12 @@ impl Density {
             end = panel.high;
             heads.push(head);
         }
-        Ok(Self {
-            panels,
-            remaining,
-            heads,
-            abscissa,
-        })
+        Ok(Self { panels, remaining, heads, abscissa })
     }
 
     /// The density that spreads each mass evenly from its low to its high.
     pub fn steps(lows: &[f64], highs: &[f64], masses: &[f64], abscissa: f64) -> Result<Self> {
-        let steps = lows
-            .iter()
-            .zip(highs)
-            .zip(masses)
-            .filter(|&((low, high), &mass)| high > low && mass > 0.0);
+        let steps = lows.iter().zip(highs).zip(masses).filter(|&((low, high), &mass)| high > low && mass > 0.0);
         let flat = |((&low, &high), &mass): ((&f64, &f64), &f64)| {
             Panel::flat(low, high, libm::log(mass) - libm::log(high - low))
         };
@@ -88,11 +74,7 @@ impl Density {
                 }
                 // Steps halve towards the end of the support, beside which a negative s can put a pole.
                 let left = panel.high - low;
-                let room = if last && left > 1e-9 * panel.high {
-                    0.5 * left
-                } else {
-                    left
-                };
+                let room = if last && left > 1e-9 * panel.high { 0.5 * left } else { left };
                 let high = (low + step.min(room)).max(low.next_up()).min(panel.high);
                 nodes.extend(panel.nodes(low, high));
                 low = high;
@@ -111,15 +93,8 @@ impl Density {
         if low == panel.low {
             return panel.mass();
         }
-        let pieces = split(
-            low,
-            panel.high,
-            panel.climb() * (panel.high - low) / (panel.high - panel.low),
-        );
-        pieces
-            .flat_map(|(low, high)| panel.nodes(low, high))
-            .map(|(_, mass)| mass)
-            .sum()
+        let pieces = split(low, panel.high, panel.climb() * (panel.high - low) / (panel.high - panel.low));
+        pieces.flat_map(|(low, high)| panel.nodes(low, high)).map(|(_, mass)| mass).sum()
     }
 }
 
@@ -132,11 +107,7 @@ fn split(low: f64, high: f64, climb: f64) -> impl Iterator<Item = (f64, f64)> {
     let count = (climb.abs() / GENTLE).ceil().max(1.0);
     let step = (high - low) / count;
     (0..count.min(8.0) as u32).map(f64::from).map(move |k| {
-        if climb > 0.0 {
-            (high - (k + 1.0) * step, high - k * step)
-        } else {
-            (low + k * step, low + (k + 1.0) * step)
-        }
+        if climb > 0.0 { (high - (k + 1.0) * step, high - k * step) } else { (low + k * step, low + (k + 1.0) * step) }
     })
 }
 
@@ -154,10 +125,7 @@ impl Transform for Density {
             sum.value = head[0] - sum.complement;
         }
         for (index, panel) in self.panels.iter().enumerate().skip(near) {
-            let (mass, rest) = (
-                self.remaining[index] - self.remaining[index + 1],
-                self.remaining[index],
-            );
+            let (mass, rest) = (self.remaining[index] - self.remaining[index + 1], self.remaining[index]);
             let settled = 1e-18 * sum.value.l1_norm().min(sum.complement.l1_norm());
             if s.re >= 0.0 && rest * (-s.re * panel.low).exp() <= settled {
                 sum.complement += rest;
@@ -174,9 +142,7 @@ impl Transform for Density {
     fn cost(&self, s: C) -> f64 {
         let end = self.remaining.partition_point(|&mass| mass > 1e-40);
         let before = |t: f64| self.panels.partition_point(|panel| panel.high <= t);
-        let panels = before(40.0 / s.re.max(0.0))
-            .min(end)
-            .saturating_sub(before(NEAR / s.norm()));
+        let panels = before(40.0 / s.re.max(0.0)).min(end).saturating_sub(before(NEAR / s.norm()));
         50.0 * (panels + 2) as f64
     }
 }
@@ -187,14 +153,8 @@ mod tests {
 
     #[test]
     fn a_flat_density_has_the_uniform_transform_at_any_frequency() {
-        let density =
-            Density::steps(&[0.0, 0.5], &[0.5, 2.0], &[0.25, 0.75], f64::NEG_INFINITY).unwrap();
-        for s in [
-            C::new(0.1, 0.2),
-            C::new(0.0, 3.5),
-            C::new(-2.0, 40.0),
-            C::new(1.0, 1e6),
-        ] {
+        let density = Density::steps(&[0.0, 0.5], &[0.5, 2.0], &[0.25, 0.75], f64::NEG_INFINITY).unwrap();
+        for s in [C::new(0.1, 0.2), C::new(0.0, 3.5), C::new(-2.0, 40.0), C::new(1.0, 1e6)] {
             let expected = (1.0 - (-2.0 * s).exp()) / (2.0 * s);
             assert!((density.at(s).value - expected).norm() < 1e-14);
         }

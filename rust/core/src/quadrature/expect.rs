@@ -30,9 +30,7 @@ impl Stretch<'_> {
     }
 
     fn nodes(&self) -> impl Iterator<Item = (f64, f64)> {
-        lobatto(self.low, self.high)
-            .chain(gauss(self.low, self.middle()))
-            .chain(gauss(self.middle(), self.high))
+        lobatto(self.low, self.high).chain(gauss(self.low, self.middle())).chain(gauss(self.middle(), self.high))
     }
 
     fn log_mass_bound(&self, tilt: f64) -> f64 {
@@ -42,45 +40,19 @@ impl Stretch<'_> {
 
 /// log ∫ f(t) e^(tilt t) g(t) dt between each pair of `limits`. Each f has at most one peak, so its
 /// values at the ends of a stretch bound it there, except beside the greatest of them.
-pub fn log_expectations(
-    density: &Density,
-    tilt: f64,
-    limits: &[(f64, f64)],
-    integrand: Integrand,
-) -> Result<Vec<f64>> {
+pub fn log_expectations(density: &Density, tilt: f64, limits: &[(f64, f64)], integrand: Integrand) -> Result<Vec<f64>> {
     let mut evaluate = |owners: Vec<usize>, times: Vec<f64>| {
         let logs = integrand(&owners, &times)?;
-        Error::unless(
-            logs.len() == times.len(),
-            "the integrand gave too few values",
-        )?;
+        Error::unless(logs.len() == times.len(), "the integrand gave too few values")?;
         Ok(logs)
     };
     let mut waiting = Vec::new();
     for (owner, &(from, to)) in limits.iter().enumerate() {
-        let clip = |panel| Stretch {
-            owner,
-            panel,
-            low: panel.low.max(from),
-            high: panel.high.min(to),
-            bound: 0.0,
-        };
-        waiting.extend(
-            density
-                .panels()
-                .iter()
-                .map(clip)
-                .filter(|stretch| stretch.low < stretch.high),
-        );
+        let clip = |panel| Stretch { owner, panel, low: panel.low.max(from), high: panel.high.min(to), bound: 0.0 };
+        waiting.extend(density.panels().iter().map(clip).filter(|stretch| stretch.low < stretch.high));
     }
-    let (owners, times) = waiting
-        .iter()
-        .flat_map(|s| [(s.owner, s.low), (s.owner, s.high)])
-        .unzip();
-    let ends: Vec<f64> = evaluate(owners, times)?
-        .chunks(2)
-        .map(|pair| pair[0].max(pair[1]))
-        .collect();
+    let (owners, times) = waiting.iter().flat_map(|s| [(s.owner, s.low), (s.owner, s.high)]).unzip();
+    let ends: Vec<f64> = evaluate(owners, times)?.chunks(2).map(|pair| pair[0].max(pair[1])).collect();
 
     let nothing = vec![f64::NEG_INFINITY; limits.len()];
     let (mut peaks, mut estimates, mut totals) = (nothing.clone(), nothing.clone(), nothing);
@@ -99,9 +71,7 @@ pub fn log_expectations(
     }
 
     for _ in 0..MOST_ROUNDS {
-        let active: Vec<Stretch> = waiting
-            .extract_if(.., |s| s.bound > estimates[s.owner] - NEGLIGIBLE)
-            .collect();
+        let active: Vec<Stretch> = waiting.extract_if(.., |s| s.bound > estimates[s.owner] - NEGLIGIBLE).collect();
         if active.is_empty() {
             return Ok(totals);
         }
@@ -110,18 +80,9 @@ pub fn log_expectations(
         }
 
         let owners = active.iter().flat_map(|s| [s.owner; POINTS]).collect();
-        let logs = evaluate(
-            owners,
-            active
-                .iter()
-                .flat_map(|s| s.nodes().map(|node| node.0))
-                .collect(),
-        )?;
-        let sums: Vec<Sums> = active
-            .iter()
-            .zip(logs.chunks(POINTS))
-            .map(|(s, logs)| Sums::new(s, logs, tilt))
-            .collect();
+        let logs = evaluate(owners, active.iter().flat_map(|s| s.nodes().map(|node| node.0)).collect())?;
+        let sums: Vec<Sums> =
+            active.iter().zip(logs.chunks(POINTS)).map(|(s, logs)| Sums::new(s, logs, tilt)).collect();
         estimates.copy_from_slice(&totals);
         for (stretch, sums) in active.iter().zip(&sums) {
             estimates[stretch.owner] = log_add(estimates[stretch.owner], sums.halves);
@@ -131,24 +92,11 @@ pub fn log_expectations(
                 totals[stretch.owner] = log_add(totals[stretch.owner], sums.halves);
             } else {
                 let (middle, bound) = (stretch.middle(), f64::INFINITY);
-                waiting.extend([
-                    Stretch {
-                        high: middle,
-                        bound,
-                        ..stretch
-                    },
-                    Stretch {
-                        low: middle,
-                        bound,
-                        ..stretch
-                    },
-                ]);
+                waiting.extend([Stretch { high: middle, bound, ..stretch }, Stretch { low: middle, bound, ..stretch }]);
             }
         }
     }
-    Err(Error::Invalid(
-        "an integral over the service law did not converge".into(),
-    ))
+    Err(Error::Invalid("an integral over the service law did not converge".into()))
 }
 
 /// The logarithms of two estimates of the integral over a stretch, and of a bound on it.
@@ -162,9 +110,7 @@ struct Sums {
 
 impl Sums {
     fn new(stretch: &Stretch, logs: &[f64], tilt: f64) -> Self {
-        let term = |((t, weight), log): ((f64, f64), &f64)| {
-            log + stretch.panel.log_density(t, tilt) + weight.ln()
-        };
+        let term = |((t, weight), log): ((f64, f64), &f64)| log + stretch.panel.log_density(t, tilt) + weight.ln();
         let terms: Vec<f64> = stretch.nodes().zip(logs).map(term).collect();
         let (peak, mass) = (largest(logs.iter().copied()), stretch.log_mass_bound(tilt));
         Self {
@@ -176,14 +122,10 @@ impl Sums {
     }
 
     fn is_good(&self, stretch: &Stretch, total: f64) -> bool {
-        let rounding =
-            16.0 * f64::EPSILON * (self.size + stretch.high / (stretch.high - stretch.low));
+        let rounding = 16.0 * f64::EPSILON * (self.size + stretch.high / (stretch.high - stretch.low));
         let gap = ((self.whole - total).exp() - (self.halves - total).exp()).abs();
-        let agreed = gap <= TOLERANCE + rounding * (self.halves - total).exp()
-            && self.bound <= total + UNEXPLAINED;
-        agreed
-            || self.bound == f64::NEG_INFINITY
-            || stretch.high - stretch.low <= 1e-14 * stretch.high
+        let agreed = gap <= TOLERANCE + rounding * (self.halves - total).exp() && self.bound <= total + UNEXPLAINED;
+        agreed || self.bound == f64::NEG_INFINITY || stretch.high - stretch.low <= 1e-14 * stretch.high
     }
 }
 
@@ -208,26 +150,12 @@ mod tests {
     fn moments_far_past_overflow_keep_their_digits() {
         let powers = [0.0, 1.0, 30.0, 20_000.0];
         let mut integrand = |owners: &[usize], times: &[f64]| {
-            Ok(owners
-                .iter()
-                .zip(times)
-                .map(|(&owner, t)| powers[owner] * t.max(1e-300).ln())
-                .collect())
+            Ok(owners.iter().zip(times).map(|(&owner, t)| powers[owner] * t.max(1e-300).ln()).collect())
         };
-        let logs = log_expectations(
-            &half_gamma(),
-            0.5,
-            &[(0.0, f64::INFINITY); 4],
-            &mut integrand,
-        )
-        .unwrap();
+        let logs = log_expectations(&half_gamma(), 0.5, &[(0.0, f64::INFINITY); 4], &mut integrand).unwrap();
         for (power, log) in powers.iter().zip(logs) {
-            let expected =
-                libm::lgamma(power + 0.5) - libm::lgamma(0.5) + (power + 0.5) * 2f64.ln();
-            assert!(
-                (log - expected).abs() < 1e-12 + 1e-15 * expected,
-                "{power}: {log} {expected}"
-            );
+            let expected = libm::lgamma(power + 0.5) - libm::lgamma(0.5) + (power + 0.5) * 2f64.ln();
+            assert!((log - expected).abs() < 1e-12 + 1e-15 * expected, "{power}: {log} {expected}");
         }
     }
 }

@@ -24,45 +24,24 @@ pub trait Source {
 
 /// The density between the first and last of the rising `edges`; the mass that was found, before it
 /// was scaled to 1; and whether the density has a jump, a kink or a pole anywhere but at 0.
-pub fn tabulate(
-    source: &mut dyn Source,
-    edges: &[f64],
-    decay: f64,
-    abscissa: f64,
-) -> Result<(Density, f64, bool)> {
-    let mut open: Vec<(f64, f64, f64)> = edges
-        .windows(2)
-        .map(|pair| (pair[0], pair[1], f64::INFINITY))
-        .collect();
+pub fn tabulate(source: &mut dyn Source, edges: &[f64], decay: f64, abscissa: f64) -> Result<(Density, f64, bool)> {
+    let mut open: Vec<(f64, f64, f64)> = edges.windows(2).map(|pair| (pair[0], pair[1], f64::INFINITY)).collect();
     // The stretch that touches 0 is taken whole, whatever the density does there.
-    let mut stuck: Vec<(f64, f64)> = open
-        .extract_if(.., |stretch| stretch.0 == 0.0)
-        .map(|s| (s.0, s.1))
-        .collect();
+    let mut stuck: Vec<(f64, f64)> = open.extract_if(.., |stretch| stretch.0 == 0.0).map(|s| (s.0, s.1)).collect();
     let mut panels = Vec::new();
     while !open.is_empty() {
-        Error::unless(
-            open.len() + panels.len() < MOST_PANELS,
-            "the density is too irregular to tabulate",
-        )?;
-        let times: Vec<f64> = open
-            .iter()
-            .flat_map(|&(low, high, _)| Panel::probes(low, high))
-            .collect();
+        Error::unless(open.len() + panels.len() < MOST_PANELS, "the density is too irregular to tabulate")?;
+        let times: Vec<f64> = open.iter().flat_map(|&(low, high, _)| Panel::probes(low, high)).collect();
         let logs = source.logs(&times)?;
         Error::unless(logs.len() == times.len(), "the density gave too few values")?;
         let fits: Vec<_> = (open.iter().zip(logs.chunks(PROBES)))
             .map(|(&(low, high, _), logs)| Panel::fit(low, high, decay, logs))
             .collect();
-        let misfits: Vec<f64> = fits
-            .iter()
-            .map(|fit| fit.as_ref().map_or(f64::INFINITY, |fit| fit.1))
-            .collect();
+        let misfits: Vec<f64> = fits.iter().map(|fit| fit.as_ref().map_or(f64::INFINITY, |fit| fit.1)).collect();
         let mut next = Vec::new();
         for (index, (fit, &(low, high, parent))) in fits.into_iter().zip(&open).enumerate() {
             let misfit = misfits[index];
-            let noisy = misfit < NOISE
-                && misfit.min(*misfits.get(index ^ 1).unwrap_or(&0.0)) > 0.05 * parent;
+            let noisy = misfit < NOISE && misfit.min(*misfits.get(index ^ 1).unwrap_or(&0.0)) > 0.05 * parent;
             match fit {
                 Some((panel, _)) if misfit <= TOLERANCE || noisy => panels.push(panel),
                 _ if largest(logs[index * PROBES..][..PROBES].iter().copied()) < DEEPEST => {}
@@ -80,11 +59,7 @@ pub fn tabulate(
     for ((low, high), mass) in stuck.into_iter().zip(source.masses(&lows, &highs)?) {
         if mass > 0.0 {
             rough |= low > 0.0 && mass > 1e-18;
-            panels.push(Panel::flat(
-                low,
-                high,
-                libm::log(mass) - libm::log(high - low),
-            ));
+            panels.push(Panel::flat(low, high, libm::log(mass) - libm::log(high - low)));
         }
     }
     panels.sort_by(|a, b| a.low.total_cmp(&b.low));
@@ -114,18 +89,12 @@ fn span(run: &[Panel], mass: f64, decay: f64) -> Option<Panel> {
     if run[run.len() - 2].high != last.low || mass < 1e-100 {
         return None;
     }
-    let log = |t: f64| {
-        run[run
-            .partition_point(|panel| panel.high < t)
-            .min(run.len() - 1)]
-        .log_density(t, decay)
-    };
+    let log = |t: f64| run[run.partition_point(|panel| panel.high < t).min(run.len() - 1)].log_density(t, decay);
     let logs: Vec<f64> = Panel::probes(first.low, last.high).map(log).collect();
     let (whole, misfit) = Panel::fit(first.low, last.high, decay, &logs)?;
     // 1 - e^(-st) would cancel on a long panel whose mass lies near its start.
     let even = last.high <= 4.0 * first.low || whole.climb().abs() <= 4.0;
-    (misfit <= TOLERANCE && even && (whole.mass() - mass).abs() <= TOLERANCE * mass)
-        .then_some(whole)
+    (misfit <= TOLERANCE && even && (whole.mass() - mass).abs() <= TOLERANCE * mass).then_some(whole)
 }
 
 #[cfg(test)]
@@ -142,24 +111,14 @@ pub(super) mod tests {
         }
 
         fn masses(&mut self, lows: &[f64], highs: &[f64]) -> Result<Vec<f64>> {
-            Ok(lows
-                .iter()
-                .zip(highs)
-                .map(|(&low, &high)| self.1(high) - self.1(low))
-                .collect())
+            Ok(lows.iter().zip(highs).map(|(&low, &high)| self.1(high) - self.1(low)).collect())
         }
     }
 
     /// The gamma density of shape 1/2, which has a pole at 0.
     pub fn half_gamma() -> Density {
-        let mut source = Formulas(
-            |t| -t - 0.5 * (std::f64::consts::PI * t).ln(),
-            |t| libm::erf(t.sqrt()),
-        );
-        let edges: Vec<f64> = [0.0]
-            .into_iter()
-            .chain((-200..30).map(|k| 2f64.powi(k)))
-            .collect();
+        let mut source = Formulas(|t| -t - 0.5 * (std::f64::consts::PI * t).ln(), |t| libm::erf(t.sqrt()));
+        let edges: Vec<f64> = [0.0].into_iter().chain((-200..30).map(|k| 2f64.powi(k))).collect();
         let (density, found, rough) = tabulate(&mut source, &edges, 0.0, -1.0).unwrap();
         assert!((found - 1.0).abs() < 1e-13 && !rough);
         density
@@ -168,13 +127,7 @@ pub(super) mod tests {
     #[test]
     fn a_tabulated_pole_has_the_gamma_transform() {
         let density = half_gamma();
-        for s in [
-            C::new(0.3, 0.0),
-            C::new(-0.999, 0.0),
-            C::new(-0.5, 7.0),
-            C::new(2.0, 1e5),
-            C::new(1e20, 1e20),
-        ] {
+        for s in [C::new(0.3, 0.0), C::new(-0.999, 0.0), C::new(-0.5, 7.0), C::new(2.0, 1e5), C::new(1e20, 1e20)] {
             let expected = (1.0 + s).sqrt().inv();
             assert!((density.at(s).value / expected - 1.0).norm() < 1e-11, "{s}");
         }
@@ -184,22 +137,13 @@ pub(super) mod tests {
     fn a_jump_is_found_and_leaves_few_panels() {
         let mut source = Formulas(
             |t| {
-                if t < 1.3 {
-                    2f64.ln()
-                } else {
-                    (4.0f64 / 7.0).ln()
-                }
+                if t < 1.3 { 2f64.ln() } else { (4.0f64 / 7.0).ln() }
             },
             |t| {
-                if t < 1.3 {
-                    2.0 * (t - 1.0)
-                } else {
-                    0.6 + (t - 1.3) * 4.0 / 7.0
-                }
+                if t < 1.3 { 2.0 * (t - 1.0) } else { 0.6 + (t - 1.3) * 4.0 / 7.0 }
             },
         );
-        let (density, found, rough) =
-            tabulate(&mut source, &[1.0, 2.0], 0.0, f64::NEG_INFINITY).unwrap();
+        let (density, found, rough) = tabulate(&mut source, &[1.0, 2.0], 0.0, f64::NEG_INFINITY).unwrap();
         assert!(rough && (found - 1.0).abs() < 1e-13);
         assert_eq!(density.panels().len(), 3);
     }

@@ -12,8 +12,7 @@ pub const TERMS: usize = 29;
 const BEND: f64 = 4.0;
 
 /// The Legendre polynomials at each Gauss node.
-static LEGENDRE: LazyLock<Vec<[f64; ORDER]>> =
-    LazyLock::new(|| GAUSS.iter().map(|&(x, _)| legendre(x)).collect());
+static LEGENDRE: LazyLock<Vec<[f64; ORDER]>> = LazyLock::new(|| GAUSS.iter().map(|&(x, _)| legendre(x)).collect());
 
 fn legendre(x: f64) -> [f64; ORDER] {
     let mut p = [1.0; ORDER];
@@ -34,10 +33,7 @@ pub fn add_powers(sums: &mut [f64; TERMS], x: f64, weight: f64) {
 }
 
 pub fn horner(coefficients: &[f64], z: C) -> C {
-    coefficients
-        .iter()
-        .rev()
-        .fold(C::ZERO, |sum, &c| sum * z + c)
+    coefficients.iter().rev().fold(C::ZERO, |sum, &c| sum * z + c)
 }
 
 /// With x the place of t in [-1, 1], the density is exp(level + rise x - decay t) Σ c_n P_n(x).
@@ -59,9 +55,7 @@ impl Panel {
     /// jump may hide outside the outermost node.
     pub fn probes(low: f64, high: f64) -> impl Iterator<Item = f64> {
         let inset = (1e-13 * (high - low)).max(2.0 * f64::EPSILON * high);
-        gauss(low, high)
-            .map(|(t, _)| t)
-            .chain([low + inset, high - inset])
+        gauss(low, high).map(|(t, _)| t).chain([low + inset, high - inset])
     }
 
     /// The panel through `logs`, the values of log(density) + decay t at the probes, and its relative
@@ -85,21 +79,14 @@ impl Panel {
                 *c += (n as f64 + 0.5) * weight * value * p;
             }
         }
-        let mut misfit =
-            (panel.coefficients[ORDER - 1].abs() + panel.coefficients[ORDER - 2].abs()) / least;
+        let mut misfit = (panel.coefficients[ORDER - 1].abs() + panel.coefficients[ORDER - 2].abs()) / least;
         for (t, log) in Self::probes(low, high).zip(logs).skip(ORDER) {
             let gap = (panel.log_density(t, decay) - log).abs();
-            misfit = misfit.max(if gap.is_nan() {
-                f64::INFINITY
-            } else {
-                0.25 * gap
-            });
+            misfit = misfit.max(if gap.is_nan() { f64::INFINITY } else { 0.25 * gap });
         }
         let steepness = largest(logs.iter().map(|log| (log - level).abs()));
         let rounding = 16.0 * f64::EPSILON * (level.abs() + steepness * high / (high - low));
-        misfit
-            .is_finite()
-            .then_some((panel, (misfit - rounding).max(0.0)))
+        misfit.is_finite().then_some((panel, (misfit - rounding).max(0.0)))
     }
 
     /// The constant density e^level.
@@ -111,15 +98,7 @@ impl Panel {
             powers[k] = term;
             term /= ((k + 2) * (k + 3)) as f64;
         }
-        Self {
-            low,
-            high,
-            level,
-            rise: 0.0,
-            decay: 0.0,
-            coefficients,
-            powers,
-        }
+        Self { low, high, level, rise: 0.0, decay: 0.0, coefficients, powers }
     }
 
     pub fn rescale(&mut self, factor: f64) {
@@ -141,12 +120,7 @@ impl Panel {
     /// The logarithm of e^(tilt t) times the density.
     pub fn log_density(&self, t: f64, tilt: f64) -> f64 {
         let polynomials = legendre(self.place(t));
-        let series: f64 = self
-            .coefficients
-            .iter()
-            .zip(polynomials)
-            .map(|(c, p)| c * p)
-            .sum();
+        let series: f64 = self.coefficients.iter().zip(polynomials).map(|(c, p)| c * p).sum();
         self.exponent(t, tilt) + libm::log(series)
     }
 

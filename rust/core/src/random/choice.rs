@@ -46,14 +46,10 @@ impl Choice {
             widened(
                 #[inline(always)]
                 || {
-                    stream
-                        .generator
-                        .fill(&mut words[..block.len()], |word| word);
+                    stream.generator.fill(&mut words[..block.len()], |word| word);
                     let pairs = block.iter_mut().zip(words.iter().copied());
                     match &self.0 {
-                        &Method::Even(count) => {
-                            pairs.for_each(|(index, word)| *index = split(word, count).0)
-                        }
+                        &Method::Even(count) => pairs.for_each(|(index, word)| *index = split(word, count).0),
                         &Method::Pair { rare, below } => {
                             pairs.for_each(|(index, word)| *index = rare ^ u32::from(word >= below))
                         }
@@ -83,24 +79,14 @@ fn split(word: u64, count: usize) -> (u32, u64) {
 
 fn table(weights: &[f64]) -> Vec<Column> {
     let total: f64 = weights.iter().sum();
-    let mut heights: Vec<f64> = weights
-        .iter()
-        .map(|w| w / total * weights.len() as f64)
-        .collect();
+    let mut heights: Vec<f64> = weights.iter().map(|w| w / total * weights.len() as f64).collect();
     let indices = 0..weights.len() as u32;
-    let mut columns: Vec<Column> = indices
-        .clone()
-        .map(|alias| Column { keep: 0, alias })
-        .collect();
-    let (mut short, mut tall): (Vec<u32>, Vec<u32>) =
-        indices.partition(|&i| heights[i as usize] < 1.0);
+    let mut columns: Vec<Column> = indices.clone().map(|alias| Column { keep: 0, alias }).collect();
+    let (mut short, mut tall): (Vec<u32>, Vec<u32>) = indices.partition(|&i| heights[i as usize] < 1.0);
     // A short column keeps its own height as given, so rounding falls only on the tall ones.
     while let (Some(filled), Some(&donor)) = (short.pop(), tall.last()) {
         let height = heights[filled as usize];
-        columns[filled as usize] = Column {
-            keep: words_under(height),
-            alias: donor,
-        };
+        columns[filled as usize] = Column { keep: words_under(height), alias: donor };
         heights[donor as usize] -= 1.0 - height;
         if heights[donor as usize] < 1.0 {
             short.extend(tall.pop());
@@ -130,13 +116,7 @@ mod tests {
 
     #[test]
     fn draws_follow_the_weights_by_every_method() {
-        for weights in [
-            &[0.5, 0.0, 0.01, 0.29, 0.2][..],
-            &[0.3, 0.7],
-            &[1.0, 0.0],
-            &[0.2; 5],
-            &[1.0],
-        ] {
+        for weights in [&[0.5, 0.0, 0.01, 0.29, 0.2][..], &[0.3, 0.7], &[1.0, 0.0], &[0.2; 5], &[1.0]] {
             let mut draws = vec![0; 1_000_003];
             Choice::new(weights).fill(&mut Stream::new(1, 0), &mut draws);
             for (index, weight) in weights.iter().enumerate() {

@@ -23,9 +23,7 @@ impl Generator {
             counter = counter.wrapping_add(0x9e37_79b9_7f4a_7c15);
             mix(mix(counter) ^ key)
         };
-        Self {
-            state: std::array::from_fn(|_| std::array::from_fn(|_| word())),
-        }
+        Self { state: std::array::from_fn(|_| std::array::from_fn(|_| word())) }
     }
 
     /// Fills `out` with `convert` of fresh words. The unused words of the last round are dropped.
@@ -37,21 +35,11 @@ impl Generator {
         for rounds in [whole, &mut last[..usize::from(!rest.is_empty())]] {
             for round in rounds {
                 for lane in 0..LANES {
-                    let mut words = [
-                        state[0][lane],
-                        state[1][lane],
-                        state[2][lane],
-                        state[3][lane],
-                    ];
+                    let mut words = [state[0][lane], state[1][lane], state[2][lane], state[3][lane]];
                     for step in 0..ROUND / LANES {
                         round[step * LANES + lane] = convert(next(&mut words));
                     }
-                    [
-                        state[0][lane],
-                        state[1][lane],
-                        state[2][lane],
-                        state[3][lane],
-                    ] = words;
+                    [state[0][lane], state[1][lane], state[2][lane], state[3][lane]] = words;
                 }
             }
         }
@@ -90,12 +78,7 @@ mod tests {
         for lane in 0..LANES {
             let seed = std::array::from_fn(|byte| start[byte / 8][lane].to_le_bytes()[byte % 8]);
             let mut twin = Xoshiro256Plus::from_seed(seed);
-            assert!(
-                words[lane..]
-                    .iter()
-                    .step_by(LANES)
-                    .all(|&word| word == twin.next_u64())
-            );
+            assert!(words[lane..].iter().step_by(LANES).all(|&word| word == twin.next_u64()));
         }
     }
 

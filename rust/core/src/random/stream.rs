@@ -15,15 +15,12 @@ pub struct Stream {
 impl Stream {
     /// Streams that differ in `seed` or `index` are independent.
     pub fn new(seed: u64, index: u64) -> Self {
-        Self {
-            generator: Generator::new(seed, index),
-        }
+        Self { generator: Generator::new(seed, index) }
     }
 
     /// Uniform variates strictly between 0 and 1: the midpoints of 2^52 equal cells.
     pub fn uniform(&mut self, out: &mut [f64]) {
-        let convert =
-            |word: u64| f64::from_bits(word >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0);
+        let convert = |word: u64| f64::from_bits(word >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0);
         widened(
             #[inline(always)]
             || self.generator.fill(out, convert),
@@ -63,8 +60,7 @@ impl Stream {
                 #[inline(always)]
                 || {
                     for ((u, v), sum) in first.iter_mut().zip(second).zip(sums) {
-                        let (low, high) =
-                            (if *u < *v { *u } else { *v }, if *u > *v { *u } else { *v });
+                        let (low, high) = (if *u < *v { *u } else { *v }, if *u > *v { *u } else { *v });
                         (*u, *v, *sum) = (*sum * low, *sum * (high - low), *sum * (1.0 - high));
                     }
                 },
@@ -116,18 +112,11 @@ impl Stream {
             self.uniform(block);
             for _ in 1..stages {
                 self.uniform(&mut factors[..block.len()]);
-                block
-                    .iter_mut()
-                    .zip(&factors)
-                    .for_each(|(product, factor)| *product *= factor);
+                block.iter_mut().zip(&factors).for_each(|(product, factor)| *product *= factor);
             }
             widened(
                 #[inline(always)]
-                || {
-                    block
-                        .iter_mut()
-                        .for_each(|product| *product = -ln_regular(*product))
-                },
+                || block.iter_mut().for_each(|product| *product = -ln_regular(*product)),
             );
         }
     }
@@ -141,10 +130,7 @@ impl Stream {
             self.exponential(factors);
             factors.iter_mut().for_each(|factor| *factor /= -shape);
             vector::exp(factors);
-            block
-                .iter_mut()
-                .zip(factors)
-                .for_each(|(value, factor)| *value *= *factor);
+            block.iter_mut().zip(factors).for_each(|(value, factor)| *value *= *factor);
         }
     }
 
@@ -189,17 +175,11 @@ mod tests {
         let mut stream = Stream::new(1, 0);
         let mut values = vec![f64::NAN; 200_000];
         let (short, long) = values.split_at_mut(30_000);
-        short
-            .chunks_mut(3)
-            .chain(long.chunks_mut(1001))
-            .for_each(|block| draw(&mut stream, block));
+        short.chunks_mut(3).chain(long.chunks_mut(1001)).for_each(|block| draw(&mut stream, block));
         assert!(values.iter().all(|x| x.is_finite()));
         values.sort_by(f64::total_cmp);
         let n = values.len() as f64;
-        let gaps = values
-            .iter()
-            .enumerate()
-            .map(|(rank, &x)| (cdf(x) - rank as f64 / n).abs());
+        let gaps = values.iter().enumerate().map(|(rank, &x)| (cdf(x) - rank as f64 / n).abs());
         assert!(gaps.fold(0.0, f64::max) * n.sqrt() < 1.95);
     }
 
@@ -217,9 +197,7 @@ mod tests {
     fn uniform_exponential_and_normal_variates_fit_their_laws() {
         assert_fits(Stream::uniform, |x| x);
         assert_fits(Stream::exponential, |x| -libm::expm1(-x));
-        assert_fits(Stream::normal, |x| {
-            0.5 * libm::erfc(-x / std::f64::consts::SQRT_2)
-        });
+        assert_fits(Stream::normal, |x| 0.5 * libm::erfc(-x / std::f64::consts::SQRT_2));
     }
 
     #[test]
@@ -238,10 +216,7 @@ mod tests {
     #[test]
     fn gamma_variates_fit_their_law_by_every_method() {
         for shape in [0.05, 0.7, 1.0, 1.01, 2.0, 2.5, 8.0, 30.0] {
-            assert_fits(
-                |stream, out| stream.gamma(shape, out),
-                |x| gamma_cdf(shape, x),
-            );
+            assert_fits(|stream, out| stream.gamma(shape, out), |x| gamma_cdf(shape, x));
         }
     }
 }

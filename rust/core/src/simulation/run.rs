@@ -35,10 +35,7 @@ pub struct Run {
 
 impl Run {
     pub fn new(seed: u64) -> Self {
-        Self {
-            seed,
-            ..Self::default()
-        }
+        Self { seed, ..Self::default() }
     }
 
     pub fn customers(&self) -> u64 {
@@ -63,11 +60,7 @@ impl Run {
             (missing / (GROUPS * AMPLE_SHARE) * GROUPS).min(MOST_PIECES)
         };
         // The piece that tops the run up must wait for all the others, so it is left little to do.
-        self.share = if pieces == 1 {
-            missing
-        } else {
-            missing - missing / (16 * pieces)
-        } / pieces;
+        self.share = if pieces == 1 { missing } else { missing - missing / (16 * pieces) } / pieces;
         self.groups_per_piece = GROUPS.div_ceil(pieces);
     }
 
@@ -81,17 +74,8 @@ impl Run {
             0 => 0,
             missing => ((missing - 1) / self.share).max(1) as u32,
         };
-        let (seed, customers, groups) = (
-            self.seed,
-            self.share.min(self.missing()),
-            self.groups_per_piece,
-        );
-        (self.pieces_taken..self.pieces_taken + count).map(move |index| Piece {
-            seed,
-            index,
-            customers,
-            groups,
-        })
+        let (seed, customers, groups) = (self.seed, self.share.min(self.missing()), self.groups_per_piece);
+        (self.pieces_taken..self.pieces_taken + count).map(move |index| Piece { seed, index, customers, groups })
     }
 
     /// Takes in the outcome if its piece is the next one, and says whether it was.
@@ -115,8 +99,7 @@ impl Run {
 
 /// Brings every run to its target. `poll` hears the number of customers simulated by this call.
 pub fn complete(runs: &mut [(&Simulator, &mut Run)], threads: usize, poll: Poll) -> Result<()> {
-    let customers =
-        |runs: &[(&Simulator, &mut Run)]| runs.iter().map(|(_, run)| run.customers).sum::<u64>();
+    let customers = |runs: &[(&Simulator, &mut Run)]| runs.iter().map(|(_, run)| run.customers).sum::<u64>();
     let at_first = customers(runs);
     loop {
         let (mut owners, mut jobs) = (Vec::new(), Vec::new());
@@ -128,19 +111,14 @@ pub fn complete(runs: &mut [(&Simulator, &mut Run)], threads: usize, poll: Poll)
             return Ok(());
         }
         let earlier = customers(runs) - at_first;
-        in_order(
-            &jobs,
-            threads,
-            &mut |done| poll(earlier + done),
-            |job, outcome| {
-                // After a wrong guess, the rest of that run's pieces are wrong too.
-                if runs[owners[job]].1.absorb(outcome) {
-                    job + 1
-                } else {
-                    owners.partition_point(|&owner| owner <= owners[job])
-                }
-            },
-        )?;
+        in_order(&jobs, threads, &mut |done| poll(earlier + done), |job, outcome| {
+            // After a wrong guess, the rest of that run's pieces are wrong too.
+            if runs[owners[job]].1.absorb(outcome) {
+                job + 1
+            } else {
+                owners.partition_point(|&owner| owner <= owners[job])
+            }
+        })?;
     }
 }
 
@@ -154,21 +132,14 @@ mod tests {
     use std::sync::Arc;
 
     fn queue(arrival_rate: f64, capacity: Option<usize>) -> Simulator {
-        let model = Lifo::new(
-            arrival_rate,
-            Arc::new(Exponential),
-            Rule::Resume,
-            &[(1, 1.0)],
-            capacity,
-        );
+        let model = Lifo::new(arrival_rate, Arc::new(Exponential), Rule::Resume, &[(1, 1.0)], capacity);
         simulator(model.unwrap(), &[Measure::SojournTime])
     }
 
     #[test]
     fn threads_do_not_change_a_run_even_when_guesses_fail() {
         for load in [0.5, 0.995] {
-            let [one, five] =
-                [1, 5].map(|threads| format!("{:?}", run(&queue(load, None), 1_100_000, threads)));
+            let [one, five] = [1, 5].map(|threads| format!("{:?}", run(&queue(load, None), 1_100_000, threads)));
             assert!(one == five);
         }
     }
@@ -183,11 +154,7 @@ mod tests {
     #[test]
     fn an_endless_busy_period_is_cut_and_drained() {
         let run = run(&queue(3.0, Some(100)), 100_000, 2);
-        let served: f64 = run
-            .groups()
-            .iter()
-            .map(|group| group.tallies[0].moments.count)
-            .sum();
+        let served: f64 = run.groups().iter().map(|group| group.tallies[0].moments.count).sum();
         let lost: u64 = run.groups().iter().map(|group| group.counts.lost).sum();
         assert!(run.truncated());
         assert_eq!(served as u64 + lost, run.customers());
@@ -197,9 +164,6 @@ mod tests {
     fn the_caller_can_stop_a_run() {
         let mut run = Run::new(1);
         run.aim(1 << 50);
-        assert_eq!(
-            complete(&mut [(&queue(0.5, None), &mut run)], 3, &mut |_| false),
-            Err(Error::Interrupted)
-        );
+        assert_eq!(complete(&mut [(&queue(0.5, None), &mut run)], 3, &mut |_| false), Err(Error::Interrupted));
     }
 }

@@ -47,11 +47,7 @@ struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     fn new(board: &'a Board<'a>) -> Self {
-        Self {
-            board,
-            blocks: 0,
-            unreported: 0,
-        }
+        Self { board, blocks: 0, unreported: 0 }
     }
 
     /// Finishes one job, unless none is left. `report` is called every so often.
@@ -65,9 +61,7 @@ impl<'a> Worker<'a> {
                 if self.blocks > 0 {
                     return true;
                 }
-                self.board
-                    .customers
-                    .fetch_add(std::mem::take(&mut self.unreported), Relaxed);
+                self.board.customers.fetch_add(std::mem::take(&mut self.unreported), Relaxed);
                 report();
                 job >= self.board.needed.load(Relaxed)
             });
@@ -92,12 +86,7 @@ pub(super) fn in_order(
     poll: Poll,
     mut take: impl FnMut(usize, Outcome) -> usize,
 ) -> Result<()> {
-    let board = &Board {
-        jobs,
-        unclaimed: 0.into(),
-        needed: 0.into(),
-        customers: 0.into(),
-    };
+    let board = &Board { jobs, unclaimed: 0.into(), needed: 0.into(), customers: 0.into() };
     let (mut polled, mut interrupted) = (Instant::now(), false);
     let mut report = || {
         if !interrupted && polled.elapsed() >= POLL_INTERVAL {
@@ -114,34 +103,22 @@ pub(super) fn in_order(
             let sender = sender.clone();
             let help = move || {
                 let mut worker = Worker::new(board);
-                while worker
-                    .work(|| ())
-                    .is_some_and(|done| sender.send(done).is_ok())
-                {}
+                while worker.work(|| ()).is_some_and(|done| sender.send(done).is_ok()) {}
             };
             // If the system has no more threads to give, the others do the work.
-            if std::thread::Builder::new()
-                .spawn_scoped(scope, help)
-                .is_err()
-            {
+            if std::thread::Builder::new().spawn_scoped(scope, help).is_err() {
                 break;
             }
         }
         drop(sender);
         let (mut worker, mut early) = (Worker::new(board), BTreeMap::new());
         while board.needed.load(Relaxed) < jobs.len() {
-            match worker
-                .work(&mut report)
-                .map_or_else(|| receiver.recv_timeout(POLL_INTERVAL), Ok)
-            {
+            match worker.work(&mut report).map_or_else(|| receiver.recv_timeout(POLL_INTERVAL), Ok) {
                 Ok(done) => early.extend(receiver.try_iter().chain([done])),
                 Err(mpsc::RecvTimeoutError::Timeout) => report(),
                 Err(mpsc::RecvTimeoutError::Disconnected) => break,
             }
-            while let Some(first) = early
-                .first_entry()
-                .filter(|first| *first.key() <= board.needed.load(Relaxed))
-            {
+            while let Some(first) = early.first_entry().filter(|first| *first.key() <= board.needed.load(Relaxed)) {
                 let (job, outcome) = first.remove_entry();
                 if job == board.needed.load(Relaxed) {
                     board.skip_to(take(job, outcome));
@@ -149,9 +126,5 @@ pub(super) fn in_order(
             }
         }
     });
-    if interrupted {
-        Err(Error::Interrupted)
-    } else {
-        Ok(())
-    }
+    if interrupted { Err(Error::Interrupted) } else { Ok(()) }
 }

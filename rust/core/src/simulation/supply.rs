@@ -16,10 +16,7 @@ pub struct Streams {
 
 impl Streams {
     pub fn new(seed: u64, piece: u32) -> Self {
-        Self {
-            seed,
-            next: u64::from(piece) << 32,
-        }
+        Self { seed, next: u64::from(piece) << 32 }
     }
 
     pub(super) fn take(&mut self) -> Stream {
@@ -41,11 +38,7 @@ pub(super) struct Supply<'a, T = f64> {
 
 impl<'a, T: Copy + Default> Supply<'a, T> {
     pub fn new(fill: impl FnMut(&mut [T]) + 'a) -> Self {
-        Self {
-            fill: Box::new(fill),
-            values: Vec::new(),
-            unused: 0..0,
-        }
+        Self { fill: Box::new(fill), values: Vec::new(), unused: 0..0 }
     }
 
     /// The next `count` variates, which stay in the supply until they are skipped.
@@ -78,8 +71,7 @@ impl<'a, T: Copy + Default> Supply<'a, T> {
         while self.unused.end < count {
             let start = self.unused.end;
             self.unused.end += BLOCK;
-            self.values
-                .resize(self.unused.end.max(self.values.len()), T::default());
+            self.values.resize(self.unused.end.max(self.values.len()), T::default());
             (self.fill)(&mut self.values[start..self.unused.end]);
         }
     }

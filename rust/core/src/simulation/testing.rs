@@ -14,10 +14,7 @@ impl Sample for Exponential {
 }
 
 pub fn simulator(model: impl Model + 'static, measures: &[Measure]) -> Simulator {
-    let series = measures.iter().map(|&measure| Series {
-        measure,
-        points: vec![1.0],
-    });
+    let series = measures.iter().map(|&measure| Series { measure, points: vec![1.0] });
     Simulator::new(Box::new(model), series.collect(), 1 << 20)
 }
 
@@ -31,8 +28,6 @@ pub fn run(simulator: &Simulator, customers: u64, threads: usize) -> Run {
 /// The mean of the first series, which is one of times.
 pub fn mean(run: &Run) -> f64 {
     let moments = run.groups().iter().map(|group| &group.tallies[0].moments);
-    let (sum, count) = moments.fold((0.0, 0.0), |(sum, count), m| {
-        (sum + m.mean * m.count, count + m.count)
-    });
+    let (sum, count) = moments.fold((0.0, 0.0), |(sum, count), m| (sum + m.mean * m.count, count + m.count));
     sum / count
 }

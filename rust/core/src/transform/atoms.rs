@@ -33,11 +33,7 @@ impl Level {
             remaining[index] = remaining[index + 1] + (mass + lost);
             lost = (mass + lost) - (remaining[index] - remaining[index + 1]);
         }
-        Self {
-            times,
-            masses,
-            remaining,
-        }
+        Self { times, masses, remaining }
     }
 
     fn compressed(&self, width: f64) -> Self {
@@ -45,11 +41,7 @@ impl Level {
         let mut start = 0;
         while start < self.times.len() {
             // An atom at 0 stays alone: its rounding would swamp the small complement of the others.
-            let end = if self.times[start] == 0.0 {
-                0.0
-            } else {
-                self.times[start] + width
-            };
+            let end = if self.times[start] == 0.0 { 0.0 } else { self.times[start] + width };
             let bin = start..start + self.times[start..].partition_point(|&t| t <= end);
             let (crowd, weights) = (&self.times[bin.clone()], &self.masses[bin.clone()]);
             if crowd.len() <= PROXIES || crowd[0] == crowd[crowd.len() - 1] {
@@ -81,10 +73,7 @@ fn proxies(times: &[f64], masses: &[f64]) -> impl Iterator<Item = (f64, f64)> {
                 (current, next) = (next, 2.0 * x * next - current);
             }
         }
-        moments
-            .iter_mut()
-            .zip(partial)
-            .for_each(|(moment, part)| *moment += part);
+        moments.iter_mut().zip(partial).for_each(|(moment, part)| *moment += part);
     }
     (0..PROXIES).map(move |node| {
         let x = (PI * (node as f64 + 0.5) / PROXIES as f64).cos();
@@ -109,11 +98,7 @@ impl Atoms {
     pub fn new(times: Vec<f64>, masses: Vec<f64>, span: Option<f64>) -> Result<Self> {
         let valid = !times.is_empty() && times.len() == masses.len() && times.is_sorted();
         Error::unless(valid, "atoms must be in rising order, each with a mass")?;
-        Ok(Self {
-            exact: Level::new(times, masses),
-            levels: [const { OnceLock::new() }; LEVELS],
-            span,
-        })
+        Ok(Self { exact: Level::new(times, masses), levels: [const { OnceLock::new() }; LEVELS], span })
     }
 
     fn first(&self) -> f64 {
@@ -127,9 +112,7 @@ impl Atoms {
     /// The lowest frequency that the lattice cannot tell from that of `s`.
     fn aliased(&self, s: C) -> C {
         let period = self.span.map(|span| TAU / span);
-        period.map_or(s, |period| {
-            C::new(s.re, s.im - period * (s.im / period).round())
-        })
+        period.map_or(s, |period| C::new(s.re, s.im - period * (s.im / period).round()))
     }
 
     fn level(&self, frequency: f64) -> &Level {
@@ -148,42 +131,25 @@ impl Atoms {
     pub fn sum(&self, s: C, harmonics: f64, fading: f64, given: impl Fn(f64, Lst) -> Lst) -> Lst {
         let s = self.aliased(s);
         let level = self.level(harmonics * s.norm());
-        let count = level
-            .times
-            .partition_point(|t| s.re * (t - self.first()) <= fading);
-        let mut total = Lst {
-            value: C::ZERO,
-            complement: level.remaining[count].into(),
-        };
+        let count = level.times.partition_point(|t| s.re * (t - self.first()) <= fading);
+        let mut total = Lst { value: C::ZERO, complement: level.remaining[count].into() };
         // Everything that the loops read is moved in, or the compiler would fear that they overwrite it.
         widened(
             #[inline(always)]
             move || {
                 let (s, given) = (s, given);
                 let mut parts = [[0.0; BLOCK]; 4];
-                for (times, masses) in level.times[..count]
-                    .chunks(BLOCK)
-                    .zip(level.masses.chunks(BLOCK))
-                {
+                for (times, masses) in level.times[..count].chunks(BLOCK).zip(level.masses.chunks(BLOCK)) {
                     let [a, b, c, d] = &mut parts;
                     let length = times.len().min(masses.len()).min(BLOCK);
                     for i in 0..length {
                         let e = Lst::of_constant(times[i], s);
-                        (a[i], b[i], c[i], d[i]) =
-                            (e.value.re, e.value.im, e.complement.re, e.complement.im);
+                        (a[i], b[i], c[i], d[i]) = (e.value.re, e.value.im, e.complement.re, e.complement.im);
                     }
                     for i in 0..length {
-                        let term = given(
-                            times[i],
-                            Lst {
-                                value: C::new(a[i], b[i]),
-                                complement: C::new(c[i], d[i]),
-                            },
-                        );
-                        let (value, complement) =
-                            (masses[i] * term.value, masses[i] * term.complement);
-                        (a[i], b[i], c[i], d[i]) =
-                            (value.re, value.im, complement.re, complement.im);
+                        let term = given(times[i], Lst { value: C::new(a[i], b[i]), complement: C::new(c[i], d[i]) });
+                        let (value, complement) = (masses[i] * term.value, masses[i] * term.complement);
+                        (a[i], b[i], c[i], d[i]) = (value.re, value.im, complement.re, complement.im);
                     }
                     total.value += C::new(sum(&a[..length]), sum(&b[..length]));
                     total.complement += C::new(sum(&c[..length]), sum(&d[..length]));
@@ -196,10 +162,7 @@ impl Atoms {
     /// About how many terms `sum` takes.
     pub fn terms(&self, s: C, harmonics: f64) -> f64 {
         let reach = (FADED / s.re.max(0.0)).min(self.range());
-        let count = self
-            .exact
-            .times
-            .partition_point(|t| t - self.first() <= reach);
+        let count = self.exact.times.partition_point(|t| t - self.first() <= reach);
         let bins = 1.0 + 1.5 * harmonics * self.aliased(s).norm() * reach / BIN;
         20.0 + (count as f64).min(bins * PROXIES as f64)
     }
@@ -227,16 +190,9 @@ mod tests {
 
     #[test]
     fn a_compressed_crowd_equals_the_plain_sum() {
-        let times: Vec<f64> = (0..20_000)
-            .map(|k| (f64::from(k) / 4000.0).powi(3))
-            .collect();
+        let times: Vec<f64> = (0..20_000).map(|k| (f64::from(k) / 4000.0).powi(3)).collect();
         let atoms = Atoms::new(times.clone(), vec![5e-5; 20_000], None).unwrap();
-        for s in [
-            C::new(1e-3, 0.0),
-            C::new(0.5, 3.0),
-            C::new(-0.01, 0.4),
-            C::new(20.0, 900.0),
-        ] {
+        for s in [C::new(1e-3, 0.0), C::new(0.5, 3.0), C::new(-0.01, 0.4), C::new(20.0, 900.0)] {
             let plain: C = times.iter().map(|t| (-s * t).exp()).sum::<C>() * 5e-5;
             let found = atoms.at(s);
             assert!((found.value - plain).norm() < 1e-13, "{s}");

@@ -27,38 +27,25 @@ fn composed(inputs: Vec<Shared>, formula: impl Fn(C) -> Lst + Send + Sync + 'sta
 pub fn mixture(parts: Vec<(f64, Shared)>) -> Shared {
     let spare = 1.0 - parts.iter().map(|part| part.0).sum::<f64>();
     let at_zero = if spare.abs() < 1e-15 { 0.0 } else { spare };
-    composed(
-        parts.iter().map(|part| part.1.clone()).collect(),
-        move |s| {
-            let mut sum = Lst {
-                value: at_zero.into(),
-                complement: C::ZERO,
-            };
-            parts
-                .iter()
-                .for_each(|(weight, part)| sum.add(*weight, part.at(s)));
-            sum
-        },
-    )
+    composed(parts.iter().map(|part| part.1.clone()).collect(), move |s| {
+        let mut sum = Lst { value: at_zero.into(), complement: C::ZERO };
+        parts.iter().for_each(|(weight, part)| sum.add(*weight, part.at(s)));
+        sum
+    })
 }
 
 /// The sum of two independent variables.
 pub fn sum(first: Shared, second: Shared) -> Shared {
     composed(vec![first.clone(), second.clone()], move |s| {
         let (a, b) = (first.at(s), second.at(s));
-        Lst {
-            value: a.value * b.value,
-            complement: a.complement + a.value * b.complement,
-        }
+        Lst { value: a.value * b.value, complement: a.complement + a.value * b.complement }
     })
 }
 
 /// The service if no arrival interrupts it, and otherwise 0.
 pub fn uninterrupted(service: Shared, rate: f64) -> Shared {
     let chance = service.at(rate.into());
-    composed(vec![service.clone()], move |s| {
-        Lst::from_complement(-service.at(s + rate).minus(chance))
-    })
+    composed(vec![service.clone()], move |s| Lst::from_complement(-service.at(s + rate).minus(chance)))
 }
 
 /// A delay in which arrivals at `rate` each add a `busy` period; without `own`, those periods alone.
@@ -93,25 +80,16 @@ pub struct Count {
 
 impl Count {
     pub fn new(tail: Vec<f64>, ratio: f64) -> Self {
-        Self {
-            significant: tail.partition_point(|&p| p > 1e-40),
-            tail,
-            ratio,
-        }
+        Self { significant: tail.partition_point(|&p| p > 1e-40), tail, ratio }
     }
 
     /// 1 - E z^N, from y = 1 - z.
     pub fn complement(&self, y: C) -> C {
         let z = 1.0 - y;
         let (tail, beyond) = match self.tail.last() {
-            Some(_) if y.norm_sqr() <= 2.0 * y.re || y.l1_norm() < 1e-15 => {
-                (&self.tail[..self.significant], C::ZERO)
-            }
+            Some(_) if y.norm_sqr() <= 2.0 * y.re || y.l1_norm() < 1e-15 => (&self.tail[..self.significant], C::ZERO),
             _ if y.im == 0.0 && self.ratio * z.re >= 1.0 => return Lst::DIVERGENT.complement,
-            last => (
-                &self.tail[..],
-                last.unwrap_or(&0.0) * self.ratio / (1.0 - self.ratio * z),
-            ),
+            last => (&self.tail[..], last.unwrap_or(&0.0) * self.ratio / (1.0 - self.ratio * z)),
         };
         y * tail.iter().rev().fold(beyond, |sum, tail| sum * z + tail)
     }
@@ -128,11 +106,7 @@ struct Compound {
 
 /// The sum of `count` independent terms.
 pub fn compound(count: Count, term: Shared) -> Shared {
-    if count.tail == [1.0] {
-        term
-    } else {
-        Arc::new(Compound { count, term })
-    }
+    if count.tail == [1.0] { term } else { Arc::new(Compound { count, term }) }
 }
 
 impl Transform for Compound {
@@ -144,10 +118,6 @@ impl Transform for Compound {
     }
 
     fn cost(&self, s: C) -> f64 {
-        if self.count.tail.is_empty() {
-            1.0
-        } else {
-            self.count.cost() + self.term.cost(s)
-        }
+        if self.count.tail.is_empty() { 1.0 } else { self.count.cost() + self.term.cost(s) }
     }
 }

@@ -8,14 +8,15 @@ use std::sync::Arc;
 
 use super::{C, Lst, Restart, Shared, Transform, ratio};
 
-pub enum Rule {
+/// A rule, with what its formulas need beside the transform of the service.
+pub enum Formulas {
     Resume { mean: f64 },
     Resample,
     Restart(Restart),
 }
 
 pub struct Kernel {
-    pub rule: Rule,
+    pub rule: Formulas,
     pub rate: f64,
     pub service: Shared,
 }
@@ -48,29 +49,15 @@ impl Attempts {
     pub fn new(rate: f64, s: C, y: C) -> Self {
         let v = s + rate * y;
         // Ψ is regular at u = 0, but its formula is 0 / 0 there.
-        let u = if s + rate == C::ZERO {
-            (1e-30 * rate).into()
-        } else {
-            s + rate
-        };
-        Self {
-            u,
-            v,
-            retry: rate * (1.0 - y),
-            scale: 1.0 / (v.l1_norm().sqrt() * u.l1_norm().max(rate).sqrt()),
-        }
+        let u = if s + rate == C::ZERO { (1e-30 * rate).into() } else { s + rate };
+        Self { u, v, retry: rate * (1.0 - y), scale: 1.0 / (v.l1_norm().sqrt() * u.l1_norm().max(rate).sqrt()) }
     }
 
     /// `numerator` / (v + λz e), in the form that does not cancel.
     #[inline(always)]
     pub fn over(&self, numerator: C, e: Lst) -> C {
         let right = self.v.re >= 0.0;
-        let pick = |a: C, b: C| {
-            C::new(
-                if right { a.re } else { b.re },
-                if right { a.im } else { b.im },
-            )
-        };
+        let pick = |a: C, b: C| C::new(if right { a.re } else { b.re }, if right { a.im } else { b.im });
         let denominator = pick(self.v, self.u) + self.retry * pick(e.value, -e.complement);
         let denominator = denominator * self.scale;
         numerator * self.scale * (denominator.conj() * (1.0 / denominator.norm_sqr()))
@@ -93,35 +80,27 @@ impl Kernel {
         let attempts = Attempts::new(self.rate, s, y);
         match &self.rule {
             _ if attempts.v == C::ZERO => C::ZERO,
-            Rule::Resume { .. } => self.service.at(attempts.v).complement,
-            Rule::Resample => self.resampled(&attempts, |e| attempts.psi(e)).complement,
-            Rule::Restart(restart) => restart.psi(&attempts).complement,
+            Formulas::Resume { .. } => self.service.at(attempts.v).complement,
+            Formulas::Resample => self.resampled(&attempts, |e| attempts.psi(e)).complement,
+            Formulas::Restart(restart) => restart.psi(&attempts).complement,
         }
     }
 
     pub fn cost(&self, s: C) -> f64 {
         match &self.rule {
-            Rule::Resume { .. } => 10.0 + self.service.cost(s),
-            Rule::Resample => 20.0 + self.service.cost(s + self.rate),
-            Rule::Restart(restart) => 20.0 + restart.cost(s + self.rate),
+            Formulas::Resume { .. } => 10.0 + self.service.cost(s),
+            Formulas::Resample => 20.0 + self.service.cost(s + self.rate),
+            Formulas::Restart(restart) => 20.0 + restart.cost(s + self.rate),
         }
     }
 
     pub fn transform(self: &Arc<Self>, quantity: Quantity) -> Shared {
-        Arc::new(OfKernel {
-            kernel: self.clone(),
-            quantity,
-            at_rate: self.at_rate(),
-        })
+        Arc::new(OfKernel { kernel: self.clone(), quantity, at_rate: self.at_rate() })
     }
 
     fn resampled(&self, attempts: &Attempts, formula: impl Fn(Lst) -> Lst) -> Lst {
         let e = self.service.at(attempts.u);
-        if attempts.diverge(e) {
-            Lst::DIVERGENT
-        } else {
-            formula(e)
-        }
+        if attempts.diverge(e) { Lst::DIVERGENT } else { formula(e) }
     }
 
     /// φ(λ) and φ(-λ).
@@ -141,48 +120,34 @@ impl OfKernel {
         let attempts = Attempts::new(self.kernel.rate, s, C::ZERO);
         let wasted = |e| Lst::from_value(attempts.over(attempts.u * self.at_rate[0].value, e));
         match &self.kernel.rule {
-            Rule::Resume { .. } => Lst::from_complement(C::ZERO),
-            Rule::Resample => self.kernel.resampled(&attempts, wasted),
-            Rule::Restart(restart) => restart.wasted(&attempts, &*self.kernel.service),
+            Formulas::Resume { .. } => Lst::from_complement(C::ZERO),
+            Formulas::Resample => self.kernel.resampled(&attempts, wasted),
+            Formulas::Restart(restart) => restart.wasted(&attempts, &*self.kernel.service),
         }
     }
 
     fn remaining(&self, s: C) -> Lst {
-        let Kernel {
-            rule,
-            rate,
-            service,
-        } = &*self.kernel;
+        let Kernel { rule, rate, service } = &*self.kernel;
         let [plus, minus] = self.at_rate;
         Lst::from_value(match rule {
-            Rule::Resume { mean } => ratio(service.at(s).complement, s * mean),
-            Rule::Resample => around(s, *rate, |s| {
-                ratio(
-                    service.at(s).minus(plus),
-                    (1.0 - s / rate) * plus.complement,
-                )
-            }),
-            Rule::Restart(_) => around(s, *rate, |s| {
-                ratio(
-                    service.at(s - rate).complement,
-                    (1.0 - s / rate) * minus.complement,
-                )
-            }),
+            Formulas::Resume { mean } => ratio(service.at(s).complement, s * mean),
+            Formulas::Resample => {
+                around(s, *rate, |s| ratio(service.at(s).minus(plus), (1.0 - s / rate) * plus.complement))
+            }
+            Formulas::Restart(_) => {
+                around(s, *rate, |s| ratio(service.at(s - rate).complement, (1.0 - s / rate) * minus.complement))
+            }
         })
     }
 
     fn suspended(&self, s: C) -> Lst {
-        let Kernel {
-            rule,
-            rate,
-            service,
-        } = &*self.kernel;
+        let Kernel { rule, rate, service } = &*self.kernel;
         match rule {
-            Rule::Resume { .. } => self.remaining(s),
-            Rule::Resample => service.at(s),
-            Rule::Restart(_) => Lst::from_value(
-                service.at(s).minus(service.at(s - rate)) / self.at_rate[1].complement.re,
-            ),
+            Formulas::Resume { .. } => self.remaining(s),
+            Formulas::Resample => service.at(s),
+            Formulas::Restart(_) => {
+                Lst::from_value(service.at(s).minus(service.at(s - rate)) / self.at_rate[1].complement.re)
+            }
         }
     }
 }
@@ -192,10 +157,7 @@ fn around(s: C, rate: f64, formula: impl Fn(C) -> C) -> C {
     if (s - rate).l1_norm() > 0.02 * rate {
         return formula(s);
     }
-    (0..16)
-        .map(|k| formula(s + C::from_polar(0.1 * rate, TAU * f64::from(k) / 16.0)))
-        .sum::<C>()
-        / 16.0
+    (0..16).map(|k| formula(s + C::from_polar(0.1 * rate, TAU * f64::from(k) / 16.0))).sum::<C>() / 16.0
 }
 
 impl Transform for OfKernel {
@@ -203,10 +165,9 @@ impl Transform for OfKernel {
         match self.quantity {
             _ if s == C::ZERO => Lst::from_complement(C::ZERO),
             Quantity::Dilated => Lst::from_complement(self.kernel.complement(s, C::ZERO)),
-            Quantity::Preemptions => Lst::from_complement(
-                self.kernel
-                    .complement(C::ZERO, Lst::of_constant(1.0, s).complement),
-            ),
+            Quantity::Preemptions => {
+                Lst::from_complement(self.kernel.complement(C::ZERO, Lst::of_constant(1.0, s).complement))
+            }
             Quantity::Wasted => self.wasted(s),
             Quantity::Remaining => self.remaining(s),
             Quantity::Suspended => self.suspended(s),
@@ -218,9 +179,7 @@ impl Transform for OfKernel {
             Quantity::Dilated => self.kernel.cost(s),
             Quantity::Preemptions => self.kernel.cost(C::ZERO),
             Quantity::Wasted => 3.0 * self.kernel.cost(s),
-            Quantity::Remaining | Quantity::Suspended => {
-                10.0 + 2.0 * self.kernel.service.cost(s - self.kernel.rate)
-            }
+            Quantity::Remaining | Quantity::Suspended => 10.0 + 2.0 * self.kernel.service.cost(s - self.kernel.rate),
         }
     }
 }

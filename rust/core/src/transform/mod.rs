@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 pub use atoms::Atoms;
-pub use kernel::{Kernel, Quantity, Rule};
+pub use kernel::{Formulas, Kernel, Quantity};
 pub use passage::Passage;
 pub use restart::{Part, Restart};
 
@@ -37,29 +37,17 @@ pub struct Lst {
 
 impl Lst {
     /// The start of a sum over parts of a law.
-    pub const NOTHING: Self = Self {
-        value: C::ZERO,
-        complement: C::ZERO,
-    };
-    pub const DIVERGENT: Self = Self {
-        value: C::new(f64::NAN, 0.0),
-        complement: C::new(f64::NAN, 0.0),
-    };
+    pub const NOTHING: Self = Self { value: C::ZERO, complement: C::ZERO };
+    pub const DIVERGENT: Self = Self { value: C::new(f64::NAN, 0.0), complement: C::new(f64::NAN, 0.0) };
 
     #[inline(always)]
     pub fn from_complement(complement: C) -> Self {
-        Self {
-            value: 1.0 - complement,
-            complement,
-        }
+        Self { value: 1.0 - complement, complement }
     }
 
     #[inline(always)]
     pub fn from_value(value: C) -> Self {
-        Self {
-            value,
-            complement: 1.0 - value,
-        }
+        Self { value, complement: 1.0 - value }
     }
 
     /// e^(-st), without a branch, so that a loop over t is widened.
@@ -69,10 +57,7 @@ impl Lst {
         // Past 2^48 turns the phase has no digits left, and only needs to be a phase.
         let (sin, cos) = sin_cos_turns((s.im * t * (0.25 / PI)).clamp(-2e14, 2e14));
         let (versine, sine) = (2.0 * sin * sin * size, 2.0 * sin * cos * size);
-        Self {
-            value: C::new(size - versine, -sine),
-            complement: C::new(versine - excess, sine),
-        }
+        Self { value: C::new(size - versine, -sine), complement: C::new(versine - excess, sine) }
     }
 
     pub fn add(&mut self, weight: f64, part: Self) {
@@ -82,11 +67,7 @@ impl Lst {
 
     /// The difference of two values, from whichever side loses fewer digits.
     pub fn minus(self, other: Self) -> C {
-        if other.value.l1_norm() < 0.5 {
-            self.value - other.value
-        } else {
-            other.complement - self.complement
-        }
+        if other.value.l1_norm() < 0.5 { self.value - other.value } else { other.complement - self.complement }
     }
 }
 

@@ -32,10 +32,7 @@ impl Transform for Passage {
     }
 
     fn cost(&self, s: C) -> f64 {
-        5.0 * (self.batch.cost()
-            + self
-                .kernel
-                .cost(if self.in_customers { C::ZERO } else { s }))
+        5.0 * (self.batch.cost() + self.kernel.cost(if self.in_customers { C::ZERO } else { s }))
     }
 }
 
@@ -68,8 +65,7 @@ fn fixed_point(map: impl Fn(C) -> C, s: C, start: C) -> C {
         } else {
             into_disc(secant)
         };
-        (before, residual_before, y) =
-            (y, residual, next.filter(|&next| next != y).unwrap_or(image));
+        (before, residual_before, y) = (y, residual, next.filter(|&next| next != y).unwrap_or(image));
     }
     y
 }
@@ -87,28 +83,19 @@ fn into_disc(y: C) -> Option<C> {
 mod tests {
     use super::*;
     use crate::law::named;
-    use crate::transform::Rule;
+    use crate::transform::Formulas;
 
     #[test]
     fn the_markov_busy_period_is_the_root_of_a_quadratic_at_any_load() {
         for rate in [1e-6, 0.5, 0.996, 1.0 - 1e-7] {
             let service = named("Exponential", &[1.0]).unwrap().closed_form().unwrap();
-            let kernel = Arc::new(Kernel {
-                rule: Rule::Resume { mean: 1.0 },
-                rate,
-                service,
-            });
-            let passage = Passage {
-                kernel,
-                batch: Count::new(vec![1.0], 0.0),
-                in_customers: false,
-            };
+            let kernel = Arc::new(Kernel { rule: Formulas::Resume { mean: 1.0 }, rate, service });
+            let passage = Passage { kernel, batch: Count::new(vec![1.0], 0.0), in_customers: false };
             for power in -16..4 {
                 for direction in [C::ONE, C::new(1.0, 3.0), C::new(0.01, 1.0), C::I] {
                     let s = direction * 10f64.powi(power);
                     let b = s + (1.0 - rate);
-                    let root = (s + (1.0 - rate.sqrt()).powi(2)).sqrt()
-                        * (s + (1.0 + rate.sqrt()).powi(2)).sqrt();
+                    let root = (s + (1.0 - rate.sqrt()).powi(2)).sqrt() * (s + (1.0 + rate.sqrt()).powi(2)).sqrt();
                     let expected = 2.0 * s / (b + root);
                     let gap = (passage.at(s).complement / expected - 1.0).norm();
                     assert!(gap < 1e-14 / (1.0 - rate), "rate {rate}, s {s}: {gap}");

@@ -94,18 +94,13 @@ impl Restart {
 
     fn diverges(&self, attempts: &Attempts) -> bool {
         attempts.v.re < 0.0
-            && (self.longest.is_infinite()
-                || attempts.diverge(Lst::of_constant(self.longest, attempts.u)))
+            && (self.longest.is_infinite() || attempts.diverge(Lst::of_constant(self.longest, attempts.u)))
     }
 
     /// q = λz / v, if the powers of q e^(-uS) fall fast enough to be summed.
     fn series_ratio(&self, attempts: &Attempts) -> Option<C> {
         let q = ratio(attempts.retry, attempts.v);
-        let growth = if attempts.u.re < 0.0 {
-            (-attempts.u.re * self.longest).exp()
-        } else {
-            1.0
-        };
+        let growth = if attempts.u.re < 0.0 { (-attempts.u.re * self.longest).exp() } else { 1.0 };
         (q.norm() * growth <= SHRINK).then_some(q)
     }
 }
@@ -124,10 +119,7 @@ fn harmonics(part: &Part, attempts: &Attempts) -> f64 {
 
 /// How far e^(-ut) must fall before λz e^(-ut) is nothing beside v.
 fn fading(attempts: &Attempts) -> f64 {
-    FADED
-        + (attempts.retry.l1_norm() / attempts.v.l1_norm())
-            .ln()
-            .max(0.0)
+    FADED + (attempts.retry.l1_norm() / attempts.v.l1_norm()).ln().max(0.0)
 }
 
 /// Σ (-q)^n term(n), until two terms running are below rounding.

@@ -19,10 +19,7 @@ pub(super) struct OneLine {
 
 impl OneLine {
     pub fn new(order: Order) -> Self {
-        Self {
-            order,
-            waiting: VecDeque::new(),
-        }
+        Self { order, waiting: VecDeque::new() }
     }
 }
 
@@ -30,9 +27,7 @@ impl Line for OneLine {
     #[inline]
     fn join(&mut self, customer: Customer, luck: &mut Supply) {
         match self.order {
-            Order::Front(probability) if luck.next() < probability => {
-                self.waiting.push_front(customer)
-            }
+            Order::Front(probability) if luck.next() < probability => self.waiting.push_front(customer),
             _ => self.waiting.push_back(customer),
         }
     }
@@ -40,9 +35,7 @@ impl Line for OneLine {
     #[inline]
     fn call(&mut self, luck: &mut Supply) -> Option<Customer> {
         match self.order {
-            Order::Random => self
-                .waiting
-                .swap_remove_back((luck.next() * self.waiting.len() as f64) as usize),
+            Order::Random => self.waiting.swap_remove_back((luck.next() * self.waiting.len() as f64) as usize),
             _ => self.waiting.pop_front(),
         }
     }
@@ -62,14 +55,7 @@ struct Class {
 impl Classes {
     pub fn new(weights: &[f64], order: Order) -> Self {
         Self {
-            classes: weights
-                .iter()
-                .map(|&weight| Class {
-                    line: OneLine::new(order),
-                    weight,
-                    length: 0.0,
-                })
-                .collect(),
+            classes: weights.iter().map(|&weight| Class { line: OneLine::new(order), weight, length: 0.0 }).collect(),
         }
     }
 }
@@ -122,13 +108,7 @@ pub(super) struct InTurn<'a, L> {
 
 impl<'a, L> InTurn<'a, L> {
     pub fn new(line: L, luck: Supply<'a>) -> Self {
-        Self {
-            line,
-            luck,
-            present: 0,
-            free_at: 0.0,
-            unreported: None,
-        }
+        Self { line, luck, present: 0, free_at: 0.0, unreported: None }
     }
 }
 
@@ -176,9 +156,6 @@ mod tests {
         let server = |order| InTurn::new(OneLine::new(order), Supply::uniform(Stream::new(1, 0)));
         let customers = [(0.0, 4.0), (1.0, 2.0), (2.0, 1.0)];
         assert_eq!(waits(server(Order::Fifo), &customers), [0.0, 3.0, 4.0]);
-        assert_eq!(
-            waits(server(Order::Front(1.0)), &customers),
-            [0.0, 2.0, 4.0]
-        );
+        assert_eq!(waits(server(Order::Front(1.0)), &customers), [0.0, 2.0, 4.0]);
     }
 }

@@ -44,21 +44,10 @@ pub struct Conserving {
 }
 
 impl Conserving {
-    pub fn new(
-        arrival_rates: &[f64],
-        services: Vec<Arc<dyn Sample>>,
-        discipline: Discipline,
-    ) -> Result<Self> {
-        let classes = if let Discipline::RelativePriority(weights, _) = &discipline {
-            weights.len()
-        } else {
-            1
-        };
+    pub fn new(arrival_rates: &[f64], services: Vec<Arc<dyn Sample>>, discipline: Discipline) -> Result<Self> {
+        let classes = if let Discipline::RelativePriority(weights, _) = &discipline { weights.len() } else { 1 };
         let matched = classes > 0 && arrival_rates.len() == classes && services.len() == classes;
-        Error::unless(
-            matched,
-            "each class needs one arrival rate and one service law",
-        )?;
+        Error::unless(matched, "each class needs one arrival rate and one service law")?;
         Ok(Self {
             arrival_rate: arrival_rates.iter().sum(),
             class_choice: Choice::new(arrival_rates),
@@ -70,29 +59,17 @@ impl Conserving {
     fn feed<'a>(&'a self, server: impl Server + 'a, mut streams: Streams) -> Box<dyn Queue + 'a> {
         let gaps = Supply::gaps(self.arrival_rate, streams.take());
         let mut classes = Supply::choices(&self.class_choice, streams.take());
-        let mut services: Vec<_> = self
-            .services
-            .iter()
-            .map(|law| Supply::of(&**law, streams.take()))
-            .collect();
+        let mut services: Vec<_> = self.services.iter().map(|law| Supply::of(&**law, streams.take())).collect();
         let demands = Supply::new(move |out: &mut [(usize, f64)]| {
             if let [only] = &mut services[..] {
                 out.fill_with(|| (0, only.next()));
             } else {
                 let drawn = classes.peek(out.len()).iter().map(|&class| class as usize);
-                out.iter_mut()
-                    .zip(drawn)
-                    .for_each(|(demand, class)| *demand = (class, services[class].next()));
+                out.iter_mut().zip(drawn).for_each(|(demand, class)| *demand = (class, services[class].next()));
                 classes.skip(out.len());
             }
         });
-        Box::new(Arrivals {
-            server,
-            gaps,
-            demands,
-            waits: vec![Waits::default(); self.services.len()],
-            now: 0.0,
-        })
+        Box::new(Arrivals { server, gaps, demands, waits: vec![Waits::default(); self.services.len()], now: 0.0 })
     }
 }
 
@@ -151,23 +128,14 @@ struct Waits {
 impl Waits {
     #[inline(always)]
     fn add(&mut self, wait: f64) {
-        if wait > 0.0 {
-            self.positive.push(wait)
-        } else {
-            self.zeros += 1
-        }
+        if wait > 0.0 { self.positive.push(wait) } else { self.zeros += 1 }
     }
 }
 
 impl<S: Server> Queue for Arrivals<'_, S> {
     fn advance(&mut self, wanted: u64, recorder: &mut Recorder) {
         let (mut arrived, mut busy_periods, mut now, waits) = (0, 0, self.now, &mut self.waits[..]);
-        for (&(class, service), &gap) in self
-            .demands
-            .peek(ARRIVALS)
-            .iter()
-            .zip(self.gaps.peek(ARRIVALS))
-        {
+        for (&(class, service), &gap) in self.demands.peek(ARRIVALS).iter().zip(self.gaps.peek(ARRIVALS)) {
             if self.server.present() == 0 {
                 if arrived >= wanted {
                     break;
@@ -175,13 +143,8 @@ impl<S: Server> Queue for Arrivals<'_, S> {
                 now = 0.0;
                 busy_periods += 1;
             }
-            self.server.admit(Customer {
-                class,
-                arrival: now,
-                service,
-            });
-            self.server
-                .serve(now, now + gap, |class, wait| waits[class].add(wait));
+            self.server.admit(Customer { class, arrival: now, service });
+            self.server.serve(now, now + gap, |class, wait| waits[class].add(wait));
             (arrived, now) = (arrived + 1, now + gap);
         }
         self.now = now;
@@ -189,10 +152,7 @@ impl<S: Server> Queue for Arrivals<'_, S> {
         self.gaps.skip(arrived as usize);
         for (class, waits) in waits.iter_mut().enumerate() {
             recorder.times(Measure::WaitingTime(class), &waits.positive);
-            recorder.zeros(
-                Measure::WaitingTime(class),
-                std::mem::take(&mut waits.zeros),
-            );
+            recorder.zeros(Measure::WaitingTime(class), std::mem::take(&mut waits.zeros));
             waits.positive.clear();
         }
         let counts = recorder.counts();
@@ -219,14 +179,8 @@ mod tests {
     pub(super) fn waits(mut server: impl Server, customers: &[(f64, f64)]) -> Vec<f64> {
         let mut waits = Vec::new();
         for (index, &(arrival, service)) in customers.iter().enumerate() {
-            server.admit(Customer {
-                class: 0,
-                arrival,
-                service,
-            });
-            let until = customers
-                .get(index + 1)
-                .map_or(f64::INFINITY, |next| next.0);
+            server.admit(Customer { class: 0, arrival, service });
+            let until = customers.get(index + 1).map_or(f64::INFINITY, |next| next.0);
             server.serve(arrival, until, |_, wait| waits.push(wait));
         }
         assert_eq!(server.present(), 0);
@@ -237,19 +191,11 @@ mod tests {
     #[test]
     fn disciplines_blind_to_exponential_service_share_one_mean_wait() {
         use Discipline::*;
-        for discipline in [
-            Line(Order::Fifo),
-            Line(Order::Random),
-            Line(Order::Front(0.4)),
-            ProcessorSharing,
-            PreemptiveLifo,
-        ] {
+        for discipline in
+            [Line(Order::Fifo), Line(Order::Random), Line(Order::Front(0.4)), ProcessorSharing, PreemptiveLifo]
+        {
             let model = Conserving::new(&[0.5], vec![Arc::new(Exponential)], discipline).unwrap();
-            let found = mean(&run(
-                &simulator(model, &[Measure::WaitingTime(0)]),
-                1_000_000,
-                1,
-            ));
+            let found = mean(&run(&simulator(model, &[Measure::WaitingTime(0)]), 1_000_000, 1));
             assert!((found - 1.0).abs() < 0.02, "{found}");
         }
     }

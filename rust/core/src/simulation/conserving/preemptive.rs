@@ -33,19 +33,13 @@ impl Server for Sharing {
         if self.customers.is_empty() {
             (self.attained, self.delay) = (0.0, 0.0);
         }
-        self.customers.push(Reverse((
-            Time::new(self.attained + customer.service),
-            Time::new(self.delay),
-        )));
+        self.customers.push(Reverse((Time::new(self.attained + customer.service), Time::new(self.delay))));
     }
 
     fn serve(&mut self, now: f64, until: f64, mut waited: impl FnMut(usize, f64)) {
         let mut available = until - now;
         while let Some(&Reverse((finish, delay_before))) = self.customers.peek() {
-            let (sharers, needed) = (
-                self.customers.len() as f64,
-                (finish.get() - self.attained).max(0.0),
-            );
+            let (sharers, needed) = (self.customers.len() as f64, (finish.get() - self.attained).max(0.0));
             let each = needed.min(available / sharers);
             self.attained += each;
             self.delay += each * (sharers - 1.0);
@@ -77,11 +71,7 @@ struct Stacked {
 
 impl Server for NewestFirst {
     fn admit(&mut self, Customer { service, .. }: Customer) {
-        self.stack.push(Stacked {
-            service,
-            remaining: service,
-            wait: 0.0,
-        });
+        self.stack.push(Stacked { service, remaining: service, wait: 0.0 });
     }
 
     fn serve(&mut self, now: f64, until: f64, mut waited: impl FnMut(usize, f64)) {
@@ -129,20 +119,10 @@ impl Server for LongestFirst {
             }
             now = caught_up;
         }
-        for Customer {
-            arrival, service, ..
-        } in self.customers.drain(..)
-        {
+        for Customer { arrival, service, .. } in self.customers.drain(..) {
             // A wait within the rounding of the clock is none.
             let wait = now - arrival - service;
-            waited(
-                0,
-                if wait > 64.0 * f64::EPSILON * now {
-                    wait
-                } else {
-                    0.0
-                },
-            );
+            waited(0, if wait > 64.0 * f64::EPSILON * now { wait } else { 0.0 });
         }
     }
 

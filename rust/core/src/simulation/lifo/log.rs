@@ -77,15 +77,11 @@ impl Reader {
                 Age => recorder.times(measure, &log.age.0[..busy]),
                 Remaining => recorder.times(measure, &log.remaining.0[..busy]),
                 Total => {
-                    in_service()
-                        .enumerate()
-                        .for_each(|(row, (age, left))| self.times.set(row, age + left));
+                    in_service().enumerate().for_each(|(row, (age, left))| self.times.set(row, age + left));
                     recorder.times(measure, &self.times.0[..busy]);
                 }
                 AgeAndRemainingExceed(x, y) => {
-                    let both = in_service()
-                        .filter(|&(&age, &left)| exceeds(age, x) && exceeds(left, y))
-                        .count();
+                    let both = in_service().filter(|&(&age, &left)| exceeds(age, x) && exceeds(left, y)).count();
                     recorder.repeated(measure, 1, both);
                     recorder.repeated(measure, 0, busy - both);
                 }
@@ -103,10 +99,7 @@ impl Reader {
     /// Those who were never preempted are all alike, and are tallied in bulk.
     fn preemptions(&mut self, log: &Log, rule: Rule, recorder: &mut Recorder) {
         let mut preempted = 0;
-        for (&visits, &earlier) in log.visits.0[..log.departed]
-            .iter()
-            .zip(&log.served_earlier.0)
-        {
+        for (&visits, &earlier) in log.visits.0[..log.departed].iter().zip(&log.served_earlier.0) {
             self.numbers[0].set(preempted, visits);
             self.times.set(preempted, earlier);
             preempted += usize::from(visits > 1);
@@ -122,8 +115,7 @@ impl Reader {
     /// customer are counted in bulk.
     fn busy_periods(&mut self, log: &Log, recorder: &mut Recorder) {
         let [customers, maxima] = &mut self.numbers;
-        let (mut ended, mut shared, mut departures, mut longest) =
-            (0, 0, self.departures, self.longest_queue);
+        let (mut ended, mut shared, mut departures, mut longest) = (0, 0, self.departures, self.longest_queue);
         for (&depth, &sojourn) in log.depth.0[..log.departed].iter().zip(&log.sojourn.0) {
             (departures, longest) = (departures.wrapping_add(1), longest.max(depth));
             self.times.set(ended, sojourn);
@@ -136,10 +128,7 @@ impl Reader {
         }
         (self.departures, self.longest_queue) = (departures, longest);
         recorder.times(Measure::BusyPeriod, &self.times.0[..ended]);
-        for (measure, values) in [
-            (Measure::BusyPeriodCustomers, customers),
-            (Measure::MaxQueueLength, maxima),
-        ] {
+        for (measure, values) in [(Measure::BusyPeriodCustomers, customers), (Measure::MaxQueueLength, maxima)] {
             recorder.numbers(measure, &values.0[..shared]);
             recorder.repeated(measure, 1, ended - shared);
         }

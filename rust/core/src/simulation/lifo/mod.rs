@@ -39,31 +39,16 @@ impl Lifo {
         capacity: Option<usize>,
     ) -> Result<Self> {
         let (batch_sizes, probabilities): (Vec<usize>, Vec<f64>) = batches.iter().copied().unzip();
-        Error::unless(
-            batch_sizes.iter().min() >= Some(&1),
-            "a batch needs a size of 1 or more",
-        )?;
+        Error::unless(batch_sizes.iter().min() >= Some(&1), "a batch needs a size of 1 or more")?;
         Error::unless(capacity != Some(0), "the capacity must be 1 or more")?;
-        let (batch_choice, capacity) =
-            (Choice::new(&probabilities), capacity.unwrap_or(usize::MAX));
-        Ok(Self {
-            arrival_rate,
-            service,
-            rule,
-            batch_sizes,
-            batch_choice,
-            capacity,
-        })
+        let (batch_choice, capacity) = (Choice::new(&probabilities), capacity.unwrap_or(usize::MAX));
+        Ok(Self { arrival_rate, service, rule, batch_sizes, batch_choice, capacity })
     }
 }
 
 impl Model for Lifo {
     fn start(&self, streams: Streams) -> Box<dyn Queue + '_> {
-        Box::new(Stack {
-            walk: Walk::new(self, streams),
-            reader: Reader::default(),
-            rule: self.rule,
-        })
+        Box::new(Stack { walk: Walk::new(self, streams), reader: Reader::default(), rule: self.rule })
     }
 }
 

@@ -35,9 +35,7 @@ impl Path {
 /// The path from an empty queue at time 0. It fails if more than `most_customers` arrive by `until`.
 pub fn sample_path(model: &Lifo, until: f64, most_customers: usize, seed: u64) -> Result<Path> {
     let (arrival_times, service_times, redraws) = model.draw(most_customers + 1, until, seed);
-    let too_many = format!(
-        "until is {until:e}, by when over {most_customers} customers arrive; give an earlier time"
-    );
+    let too_many = format!("until is {until:e}, by when over {most_customers} customers arrive; give an earlier time");
     Error::unless(arrival_times.len() <= most_customers, &too_many)?;
     let mut path = Path::default();
     let (mut now, mut idle) = (0.0, true);
@@ -49,15 +47,8 @@ pub fn sample_path(model: &Lifo, until: f64, most_customers: usize, seed: u64) -
         if idle {
             path.idle(now, start);
         }
-        let workload = if stay.end > until {
-            (stay.workload[0] - (until - start)).max(0.0)
-        } else {
-            stay.workload[1]
-        };
-        (now, idle) = (
-            stay.end.clamp(start, until),
-            stay.depth == 1 && !stay.preempted && stay.end < until,
-        );
+        let workload = if stay.end > until { (stay.workload[0] - (until - start)).max(0.0) } else { stay.workload[1] };
+        (now, idle) = (stay.end.clamp(start, until), stay.depth == 1 && !stay.preempted && stay.end < until);
         path.corner(start, stay.depth, stay.workload[0]);
         path.corner(now, stay.depth, workload);
         path.customers.push(stay.customer as i64);
@@ -67,11 +58,12 @@ pub fn sample_path(model: &Lifo, until: f64, most_customers: usize, seed: u64) -
         path.preempted.push(stay.preempted);
         path.wasted.push(stay.preempted && model.rule.wastes());
     };
-    Customers {
-        arrival_times: &arrival_times,
-        service_times: &service_times,
-    }
-    .serve(model.rule, model.capacity, redraws, observe);
+    Customers { arrival_times: &arrival_times, service_times: &service_times }.serve(
+        model.rule,
+        model.capacity,
+        redraws,
+        observe,
+    );
     if idle {
         path.idle(now, until);
     }

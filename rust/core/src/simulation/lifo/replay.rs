@@ -68,17 +68,14 @@ impl<F: FnMut(Stay)> Server<'_, F> {
     /// Lets all depart who finish by `now`.
     fn serve_until(&mut self, now: f64) {
         let available = (now - self.origin) + self.slack(now);
-        while let Some(&Frame { customer, work, .. }) = self
-            .stack
-            .last()
-            .filter(|top| self.start + top.work <= available)
+        while let Some(&Frame { customer, work, .. }) =
+            self.stack.last().filter(|top| self.start + top.work <= available)
         {
             let end = self.start + work;
             let departure = (self.origin + end).min(now);
             self.end_visit(work, departure, false);
             self.records.departure_times[customer] = departure;
-            self.records.sojourn_times[customer] =
-                (self.origin - self.arrival_times[customer]) + end;
+            self.records.sojourn_times[customer] = (self.origin - self.arrival_times[customer]) + end;
             self.stack.pop();
             self.start = end;
         }
@@ -99,36 +96,16 @@ impl<F: FnMut(Stay)> Server<'_, F> {
 
     fn end_visit(&mut self, served: f64, end: f64, preempted: bool) {
         let depth = self.stack.len();
-        let Frame {
-            customer,
-            work,
-            beneath,
-        } = self.stack[depth - 1];
+        let Frame { customer, work, beneath } = self.stack[depth - 1];
         self.records.visits[customer] += 1;
-        let (start, workload) = (
-            (self.origin + self.start).min(end),
-            [beneath + work, beneath + (work - served)],
-        );
-        (self.observe)(Stay {
-            customer,
-            start,
-            end,
-            depth,
-            workload,
-            preempted,
-        });
+        let (start, workload) = ((self.origin + self.start).min(end), [beneath + work, beneath + (work - served)]);
+        (self.observe)(Stay { customer, start, end, depth, workload, preempted });
     }
 }
 
 impl Customers<'_> {
     /// Serves them all, and shows each visit to `observe`.
-    pub fn serve(
-        &self,
-        rule: Rule,
-        capacity: usize,
-        mut redraws: Supply,
-        observe: impl FnMut(Stay),
-    ) -> Records {
+    pub fn serve(&self, rule: Rule, capacity: usize, mut redraws: Supply, observe: impl FnMut(Stay)) -> Records {
         let count = self.arrival_times.len();
         let records = Records {
             departure_times: vec![f64::NAN; count],
@@ -137,11 +114,7 @@ impl Customers<'_> {
             wasted_service: vec![0.0; count],
             longest_queue: 0,
         };
-        let whole = self
-            .arrival_times
-            .iter()
-            .chain(self.service_times)
-            .all(|&time| time as i64 as f64 == time);
+        let whole = self.arrival_times.iter().chain(self.service_times).all(|&time| time as i64 as f64 == time);
         let (arrival_times, stack) = (self.arrival_times, Vec::new());
         let mut server = Server {
             arrival_times,
@@ -167,15 +140,8 @@ impl Customers<'_> {
                 (server.origin, server.start) = (now, 0.0);
             }
             for customer in first..first + admitted {
-                let beneath = server
-                    .stack
-                    .last()
-                    .map_or(0.0, |top| top.beneath + top.work);
-                server.stack.push(Frame {
-                    customer,
-                    work: self.service_times[customer],
-                    beneath,
-                });
+                let beneath = server.stack.last().map_or(0.0, |top| top.beneath + top.work);
+                server.stack.push(Frame { customer, work: self.service_times[customer], beneath });
             }
             server.records.longest_queue = server.records.longest_queue.max(server.stack.len());
             first += batch.len();
@@ -191,8 +157,7 @@ struct Observed<'a>(&'a [f64]);
 impl Sample for Observed<'_> {
     fn sample(&self, stream: &mut Stream, out: &mut [f64]) {
         stream.uniform(out);
-        out.iter_mut()
-            .for_each(|value| *value = self.0[(*value * self.0.len() as f64) as usize]);
+        out.iter_mut().for_each(|value| *value = self.0[(*value * self.0.len() as f64) as usize]);
     }
 }
 
@@ -204,32 +169,17 @@ pub fn replay(
     capacity: Option<usize>,
     seed: u64,
 ) -> Result<Records> {
-    Error::unless(
-        arrival_times.len() == service_times.len(),
-        "each arrival needs one service time",
-    )?;
-    Error::unless(
-        arrival_times.is_sorted(),
-        "the arrival times must be in order",
-    )?;
+    Error::unless(arrival_times.len() == service_times.len(), "each arrival needs one service time")?;
+    Error::unless(arrival_times.is_sorted(), "the arrival times must be in order")?;
     let observed = Observed(service_times);
     let redraws = Supply::of(&observed, Stream::new(seed, 0));
-    Ok(Customers {
-        arrival_times,
-        service_times,
-    }
-    .serve(rule, capacity.unwrap_or(usize::MAX), redraws, |_| ()))
+    Ok(Customers { arrival_times, service_times }.serve(rule, capacity.unwrap_or(usize::MAX), redraws, |_| ()))
 }
 
 impl Lifo {
     /// The arrival and service times of the first `customers`, as far as they come by `until`, and
     /// a supply of further service times.
-    pub(super) fn draw(
-        &self,
-        customers: usize,
-        until: f64,
-        seed: u64,
-    ) -> (Vec<f64>, Vec<f64>, Supply<'_>) {
+    pub(super) fn draw(&self, customers: usize, until: f64, seed: u64) -> (Vec<f64>, Vec<f64>, Supply<'_>) {
         let mut streams = Streams::new(seed, 0);
         let mut gaps = Supply::gaps(self.arrival_rate, streams.take());
         let mut services = Supply::of(&*self.service, streams.take());
@@ -242,20 +192,13 @@ impl Lifo {
             now = (now + gaps.next()).max(now.next_up());
         }
         let service_times = arrival_times.iter().map(|_| services.next()).collect();
-        (
-            arrival_times,
-            service_times,
-            Supply::of(&*self.service, streams.take()),
-        )
+        (arrival_times, service_times, Supply::of(&*self.service, streams.take()))
     }
 
     /// The arrival times, service times and fates of `customers` who come to an empty queue.
     pub fn records(&self, customers: usize, seed: u64) -> (Vec<f64>, Vec<f64>, Records) {
         let (arrival_times, service_times, redraws) = self.draw(customers, f64::INFINITY, seed);
-        let customers = Customers {
-            arrival_times: &arrival_times,
-            service_times: &service_times,
-        };
+        let customers = Customers { arrival_times: &arrival_times, service_times: &service_times };
         let records = customers.serve(self.rule, self.capacity, redraws, |_| ());
         (arrival_times, service_times, records)
     }

@@ -26,13 +26,7 @@ struct Frame {
 }
 
 /// Frame 0. Its elapsed time swallows the sojourn that a departure hands on, so a newcomer starts from 0.
-const NO_PAST: Frame = Frame {
-    work: 0.0,
-    beneath: 0.0,
-    elapsed: f64::NEG_INFINITY,
-    served: 0.0,
-    preemptions: 0,
-};
+const NO_PAST: Frame = Frame { work: 0.0, beneath: 0.0, elapsed: f64::NEG_INFINITY, served: 0.0, preemptions: 0 };
 
 pub(super) struct Walk<'a> {
     model: &'a Lifo,
@@ -78,19 +72,11 @@ impl<'a> Walk<'a> {
     /// Follows one block of events.
     pub fn advance(&mut self, wanted: u64, recorder: &mut Recorder) -> &Log {
         use Measure::*;
-        let in_service =
-            |measure| matches!(measure, Age | Remaining | Total | AgeAndRemainingExceed(..));
-        let plain = self.model.batch_sizes == [1]
-            && self.model.capacity == usize::MAX
-            && !recorder.measures().any(in_service);
+        let in_service = |measure| matches!(measure, Age | Remaining | Total | AgeAndRemainingExceed(..));
+        let plain =
+            self.model.batch_sizes == [1] && self.model.capacity == usize::MAX && !recorder.measures().any(in_service);
         let services = recorder.wants(&[Visits, DilatedService, WastedService]);
-        let queue = recorder.wants(&[
-            NumberInSystem,
-            Workload,
-            BusyPeriod,
-            BusyPeriodCustomers,
-            MaxQueueLength,
-        ]);
+        let queue = recorder.wants(&[NumberInSystem, Workload, BusyPeriod, BusyPeriodCustomers, MaxQueueLength]);
         let walk = match (plain, services, queue) {
             (false, ..) => Self::general,
             (true, false, false) => Self::plain::<false, false>,
@@ -135,8 +121,7 @@ impl<'a> Walk<'a> {
         let sojourn = frame.elapsed + frame.work;
         log.sojourn.set(log.departed, sojourn);
         log.depth.set(log.departed, self.depth as u32);
-        log.visits
-            .set(log.departed, frame.preemptions.wrapping_add(1));
+        log.visits.set(log.departed, frame.preemptions.wrapping_add(1));
         log.served.set(log.departed, frame.served + frame.work);
         log.served_earlier.set(log.departed, frame.served);
         log.departed += 1;
@@ -152,10 +137,7 @@ impl<'a> Walk<'a> {
         let remaining = frame.work - self.lasted;
         log.present.set(log.found_busy, self.depth as u32);
         log.workload.set(log.found_busy, frame.beneath + remaining);
-        log.age.set(
-            log.found_busy,
-            self.lasted + if rule.wastes() { 0.0 } else { frame.served },
-        );
+        log.age.set(log.found_busy, self.lasted + if rule.wastes() { 0.0 } else { frame.served });
         log.remaining.set(log.found_busy, remaining);
         log.found_busy += 1;
         if self.depth < self.model.capacity {
@@ -181,19 +163,14 @@ impl<'a> Walk<'a> {
         for _ in 0..admitted {
             let Frame { work, beneath, .. } = self.frames[self.depth];
             self.depth += 1;
-            self.frames[self.depth] = Frame {
-                work: self.services.next(),
-                beneath: beneath + work,
-                ..Frame::default()
-            };
+            self.frames[self.depth] = Frame { work: self.services.next(), beneath: beneath + work, ..Frame::default() };
         }
     }
 
     #[inline]
     fn make_room(&mut self, customers: usize) {
         if self.frames.len() <= self.depth + customers {
-            self.frames
-                .resize(self.depth + customers + 1, Frame::default());
+            self.frames.resize(self.depth + customers + 1, Frame::default());
         }
     }
 
@@ -218,16 +195,9 @@ impl<'a> Walk<'a> {
     /// Whether a visit ends in a departure or an arrival cannot be predicted. So each turn prepares
     /// for both and selects, and what it writes for the outcome that did not happen is never read.
     #[inline(always)]
-    fn without_branches<const SERVICES: bool, const QUEUE: bool>(
-        &mut self,
-        rule: Rule,
-        enough: usize,
-    ) {
+    fn without_branches<const SERVICES: bool, const QUEUE: bool>(&mut self, rule: Rule, enough: usize) {
         let redraws = usize::from(rule == Rule::Resample);
-        let (gaps, services) = (
-            self.gaps.peek(EVENTS),
-            self.services.peek((1 + redraws) * EVENTS),
-        );
+        let (gaps, services) = (self.gaps.peek(EVENTS), self.services.peek((1 + redraws) * EVENTS));
         let (frames, log) = (&mut self.frames[..], &mut self.log);
         let (mut depth, mut returning, mut elapsed) = (self.depth, self.returning, self.handed_on);
         let (mut visits, mut departed, mut drawn) = (0, 0, 0);
@@ -239,8 +209,7 @@ impl<'a> Walk<'a> {
                 // Times are selected and compared as their bits, for which there are instructions.
                 let past = frames[returning];
                 let fresh = services[drawn % services.len()];
-                let work =
-                    select_unpredictable(returning == 0, fresh.to_bits(), past.work.to_bits());
+                let work = select_unpredictable(returning == 0, fresh.to_bits(), past.work.to_bits());
                 let departs = work as i64 <= gap.to_bits() as i64;
                 let work = f64::from_bits(work);
                 drawn += usize::from(returning == 0);
@@ -270,8 +239,7 @@ impl<'a> Walk<'a> {
                 visits += 1;
                 departed += usize::from(departs);
                 drawn += redraws * usize::from(!departs);
-                (depth, returning) =
-                    select_unpredictable(departs, (depth - 1, depth - 1), (depth + 1, 0));
+                (depth, returning) = select_unpredictable(departs, (depth - 1, depth - 1), (depth + 1, 0));
             }
         }
         (self.depth, self.returning, self.handed_on) = (depth, returning, elapsed);
@@ -294,11 +262,7 @@ mod tests {
         let mut found_idle = 0;
         for goal in (1..60).map(|n: u64| n.pow(3)) {
             while counts.customers < goal || walk.present() > 0 {
-                step(
-                    &mut walk,
-                    goal.saturating_sub(counts.customers),
-                    &mut counts,
-                );
+                step(&mut walk, goal.saturating_sub(counts.customers), &mut counts);
                 let log = &walk.log;
                 history[0].extend(&log.sojourn.0[..log.departed]);
                 history[1].extend(&log.served.0[..log.departed]);
@@ -316,11 +280,7 @@ mod tests {
 
     #[test]
     fn the_walk_without_branches_equals_the_general_one() {
-        for (rule, rate) in [
-            (Rule::Resume, 0.97),
-            (Rule::Resample, 0.6),
-            (Rule::Restart, 0.3),
-        ] {
+        for (rule, rate) in [(Rule::Resume, 0.97), (Rule::Resample, 0.6), (Rule::Restart, 0.3)] {
             let model = Lifo::new(rate, Arc::new(Exponential), rule, &[(1, 1.0)], None).unwrap();
             let general = history(&model, Walk::general);
             assert!(general[0].len() > 200_000);

@@ -69,8 +69,7 @@ impl Histogram {
         } else if key < first && first + width - key <= WIDEST_WINDOW {
             // Growth at the front moves every count, so it leaves room to spare.
             let start = key.saturating_sub(width / 4);
-            self.window
-                .splice(..0, std::iter::repeat_n(0, first - start));
+            self.window.splice(..0, std::iter::repeat_n(0, first - start));
             self.first = start as u32;
         }
     }
@@ -83,25 +82,15 @@ impl Histogram {
         for (offset, &count) in other.window.iter().enumerate() {
             self.insert(other.first + offset as u32, count);
         }
-        other
-            .strays
-            .iter()
-            .for_each(|(&key, &count)| self.insert(key, count));
+        other.strays.iter().for_each(|(&key, &count)| self.insert(key, count));
     }
 
     /// Keys with their counts, in no order. A key may come more than once.
     pub fn entries(&self) -> impl Iterator<Item = (u32, u64)> {
-        let window = self
-            .window
-            .iter()
-            .enumerate()
-            .map(|(offset, &count)| (self.first + offset as u32, count));
+        let window = self.window.iter().enumerate().map(|(offset, &count)| (self.first + offset as u32, count));
         let listed = self.listed.iter().map(|&key| (key, 1));
         let strays = self.strays.iter().map(|(&key, &count)| (key, count));
-        listed
-            .chain(window)
-            .chain(strays)
-            .filter(|&(_, count)| count > 0)
+        listed.chain(window).chain(strays).filter(|&(_, count)| count > 0)
     }
 }
 

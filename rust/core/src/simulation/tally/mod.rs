@@ -69,14 +69,8 @@ pub struct Group {
 
 impl Group {
     pub fn new(series: &[Series]) -> Self {
-        let tally = |series: &Series| Tally {
-            above: vec![0; series.points.len()],
-            ..Tally::default()
-        };
-        Self {
-            counts: Counts::default(),
-            tallies: series.iter().map(tally).collect(),
-        }
+        let tally = |series: &Series| Tally { above: vec![0; series.points.len()], ..Tally::default() };
+        Self { counts: Counts::default(), tallies: series.iter().map(tally).collect() }
     }
 
     pub fn merge(&mut self, other: &Self) {
@@ -87,10 +81,7 @@ impl Group {
         for (mine, theirs) in self.tallies.iter_mut().zip(&other.tallies) {
             mine.histogram.merge(&theirs.histogram);
             mine.moments.merge(&theirs.moments);
-            mine.above
-                .iter_mut()
-                .zip(&theirs.above)
-                .for_each(|(sum, count)| *sum += count);
+            mine.above.iter_mut().zip(&theirs.above).for_each(|(sum, count)| *sum += count);
         }
     }
 }
@@ -104,11 +95,7 @@ pub struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     pub fn new(series: &'a [Series]) -> Self {
-        Self {
-            series,
-            group: Group::new(series),
-            keys: Vec::new(),
-        }
+        Self { series, group: Group::new(series), keys: Vec::new() }
     }
 
     /// The group so far. A new one begins.
@@ -144,15 +131,10 @@ impl<'a> Recorder<'a> {
         widened(
             #[inline(always)]
             || {
-                keys.iter_mut()
-                    .zip(values)
-                    .for_each(|(key, &value)| *key = bins::key(value));
+                keys.iter_mut().zip(values).for_each(|(key, &value)| *key = bins::key(value));
                 tally.moments.merge(&Moments::of(values));
                 for (above, &point) in tally.above.iter_mut().zip(points) {
-                    *above += values
-                        .iter()
-                        .filter(|&&value| exceeds(value, point))
-                        .count() as u64;
+                    *above += values.iter().filter(|&&value| exceeds(value, point)).count() as u64;
                 }
             },
         );
@@ -178,9 +160,7 @@ impl<'a> Recorder<'a> {
     /// One whole number, `count` times.
     pub fn repeated(&mut self, measure: Measure, value: u32, count: usize) {
         if let Some(slot) = self.slot(measure) {
-            self.group.tallies[slot]
-                .histogram
-                .insert(value, count as u64);
+            self.group.tallies[slot].histogram.insert(value, count as u64);
         }
     }
 }

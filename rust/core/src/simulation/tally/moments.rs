@@ -17,10 +17,7 @@ pub struct Moments {
 
 impl Moments {
     pub(super) fn zeros(count: usize) -> Self {
-        Self {
-            count: count as f64,
-            ..Self::default()
-        }
+        Self { count: count as f64, ..Self::default() }
     }
 
     #[inline(always)]
@@ -30,31 +27,18 @@ impl Moments {
             return Self::default();
         };
         let (whole, rest) = values.as_chunks();
-        let padded = [std::array::from_fn(|lane| {
-            rest.get(lane).copied().unwrap_or(origin)
-        })];
+        let padded = [std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(origin))];
         let parts = [whole, &padded];
-        let sum: f64 = fold(parts, 0.0, |sum, value| sum + (value - origin))
-            .iter()
-            .sum();
-        let squares: f64 = fold(parts, 0.0, |sum, value| {
-            sum + (value - origin) * (value - origin)
-        })
-        .iter()
-        .sum();
-        let (lesser, greater) = (
-            |a, b| if a < b { a } else { b },
-            |a, b| if a > b { a } else { b },
-        );
+        let sum: f64 = fold(parts, 0.0, |sum, value| sum + (value - origin)).iter().sum();
+        let squares: f64 = fold(parts, 0.0, |sum, value| sum + (value - origin) * (value - origin)).iter().sum();
+        let (lesser, greater) = (|a, b| if a < b { a } else { b }, |a, b| if a > b { a } else { b });
         let count = values.len() as f64;
         Self {
             count,
             mean: origin + sum / count,
             spread: squares - sum * (sum / count),
             least: fold(parts, origin, lesser).into_iter().fold(origin, lesser),
-            greatest: fold(parts, origin, greater)
-                .into_iter()
-                .fold(origin, greater),
+            greatest: fold(parts, origin, greater).into_iter().fold(origin, greater),
         }
     }
 
@@ -63,10 +47,7 @@ impl Moments {
         if self.count == 0.0 {
             *self = *other;
         } else if other.count > 0.0 {
-            let (distance, share) = (
-                other.mean - self.mean,
-                other.count / (self.count + other.count),
-            );
+            let (distance, share) = (other.mean - self.mean, other.count / (self.count + other.count));
             self.spread += other.spread + distance * distance * self.count * share;
             self.mean += distance * share;
             self.count += other.count;
@@ -114,9 +95,6 @@ mod tests {
         let spread: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
         assert!((found.mean - mean).abs() < 1e-7 && (found.spread / spread - 1.0).abs() < 1e-7);
         values.sort_by(f64::total_cmp);
-        assert_eq!(
-            (found.count, found.least, found.greatest),
-            (1001.0, values[0], values[1000])
-        );
+        assert_eq!((found.count, found.least, found.greatest), (1001.0, values[0], values[1000]));
     }
 }

@@ -13,10 +13,7 @@ pub struct Table {
 impl Table {
     pub fn new(groups: &[Group], series: usize) -> Self {
         let histograms = || groups.iter().map(|group| &group.tallies[series].histogram);
-        let mut keys: Vec<u32> = histograms()
-            .flat_map(|histogram| histogram.entries())
-            .map(|(key, _)| key)
-            .collect();
+        let mut keys: Vec<u32> = histograms().flat_map(|histogram| histogram.entries()).map(|(key, _)| key).collect();
         keys.sort();
         keys.dedup();
         let mut counts = vec![0; groups.len() * keys.len()];
@@ -30,11 +27,6 @@ impl Table {
 
     /// The lower and upper edges of the bins, for a series of times.
     pub fn edges(&self) -> [Vec<f64>; 2] {
-        [1, 0].map(|down| {
-            self.keys
-                .iter()
-                .map(|key| bins::upper_edge(key.saturating_sub(down)))
-                .collect()
-        })
+        [1, 0].map(|down| self.keys.iter().map(|key| bins::upper_edge(key.saturating_sub(down))).collect())
     }
 }
