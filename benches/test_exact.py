@@ -41,13 +41,19 @@ def test_dilated_service(race, name, baseline, stride, at_least):
     assert ours[stride - 1 :: stride] == pytest.approx(theirs, abs=1e-9)
 
 
-def test_workload(race):
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("nilt-python, de Hoog", {}), ("The same, cut to the fewest terms for 1e-9", {"M": 15, "TOL": 1e-11})],
+    ids=["default", "tuned"],
+)
+def test_workload(race, name, options):
     ours, theirs = race(
         "`workload.sf` at 1,000 points",
         lambda: gamma_queue().workload.sf(POINTS),
-        "nilt-python, de Hoog",
-        lambda: exact.workload_sf_nilt(POINTS),
+        name,
+        lambda: exact.workload_sf_nilt(POINTS, **options),
         at_least=5,
+        rounds=40,
     )
     assert ours == pytest.approx(theirs, abs=1e-9)
 

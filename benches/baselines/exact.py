@@ -70,7 +70,7 @@ def dilated_sf_mpmath(points):
     return [float(mp.invertlaplace(tail_transform, x, method="cohen")) for x in points]
 
 
-def workload_sf_nilt(points):
+def workload_sf_nilt(points, **options):
     def service(s):
         return (1 + SCALE * s) ** -SHAPE
 
@@ -81,7 +81,7 @@ def workload_sf_nilt(points):
         remaining = RATE * (shifted - 1) / (RATE - s)
         return (1 - (1 - load) * (1 + remaining / (1 - shifted + service(s)))) / s
 
-    return nilt.invert(tail_transform, points, method=nilt.DeHoog(M=15, TOL=1e-11))
+    return nilt.invert(tail_transform, points, method=nilt.DeHoog(**options))
 
 
 def max_queue_sf_python(rate, durations, longest):

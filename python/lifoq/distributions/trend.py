@@ -29,7 +29,7 @@ class Trend:
     def extend(self, wanted: float) -> None:
         """List at least ``wanted`` terms, unless they settle sooner."""
         while self.size < wanted and not self.settled:
-            count = min(max(4 * self.size, 128), self._most)
+            count = int(min(max(min(4 * self.size, wanted), 2 * self.size, 128), self._most))
             if count == self.size or min(wanted, 2 * self._memory) > self._most:
                 raise ValueError(
                     f"this needs queue lengths beyond {self._most - 1:,}, which is as far as the recursion goes for a "

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from lifoq import _checks
 from lifoq._checks import Floats
 from lifoq.laws.continuous import Family
 from lifoq.laws.law import Tail
+from lifoq.laws.texture import SMOOTH, Texture
 
 
 def log_poisson(count: Floats | float, mean: Floats) -> Floats:
@@ -35,6 +37,15 @@ class Gamma(Family):
     @property
     def _tail(self) -> Tail:
         return Tail(1 / self.scale, -self.shape)
+
+    @cached_property
+    def _scale(self) -> float:
+        return self.shape * self.scale if self.shape >= 1 else super()._scale
+
+    @cached_property
+    def _texture(self) -> Texture:
+        # A broad gamma law cannot ring, so there is nothing to search for.
+        return Texture(SMOOTH, pace=10 / self._scale) if 1 <= self.shape <= 5 else super()._texture
 
     def _logpdf(self, x: Floats) -> Floats:
         return log_poisson(self.shape - 1, x / self.scale) - math.log(self.scale)

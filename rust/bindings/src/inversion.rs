@@ -60,7 +60,7 @@ impl PyInverter {
         let (values, errors): (Vec<f64>, Vec<f64>) = watching(py, |interrupted| {
             let mut inverter = self.0.lock().unwrap_or_else(PoisonError::into_inner);
             let invert = |(index, &x)| {
-                if interrupted() {
+                if index % 16 == 15 && interrupted() {
                     return Err(Error::Interrupted);
                 }
                 inverter.at(x, function(index), interrupted).map(|found| (found.value, found.error))

@@ -81,7 +81,7 @@ impl Inverter {
         Error::unless(x > 0.0, "a tail is inverted only above 0")?;
         let unit = self.settings.unit;
         let near = x.clamp(1e-290, 1e290).min(unit * FARTHEST.exp2()).max(unit / FARTHEST.exp2());
-        let power = (near / unit).log2().ceil() as i32;
+        let power = libm::ilogb((near / unit).next_down()) + 1;
         let octave =
             self.octaves.entry(power).or_insert_with(|| Octave::new(self.transform.clone(), &self.settings, power));
         let mut found = octave.at(near, function, &self.settings, interrupted)?;

@@ -24,7 +24,7 @@ impl OneLine {
 }
 
 impl Line for OneLine {
-    #[inline]
+    #[inline(always)]
     fn join(&mut self, customer: Customer, luck: &mut Supply) {
         match self.order {
             Order::Front(probability) if luck.next() < probability => self.waiting.push_front(customer),
@@ -32,7 +32,7 @@ impl Line for OneLine {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn call(&mut self, luck: &mut Supply) -> Option<Customer> {
         match self.order {
             Order::Random => self.waiting.swap_remove_back((luck.next() * self.waiting.len() as f64) as usize),
@@ -73,14 +73,14 @@ fn draw(classes: &[Class], uniform: f64, claim: impl Fn(&Class) -> f64) -> Optio
 }
 
 impl Line for Classes {
-    #[inline]
+    #[inline(always)]
     fn join(&mut self, customer: Customer, luck: &mut Supply) {
         let class = &mut self.classes[customer.class];
         class.line.join(customer, luck);
         class.length += 1.0;
     }
 
-    #[inline]
+    #[inline(always)]
     fn call(&mut self, luck: &mut Supply) -> Option<Customer> {
         let (uniform, weighted) = (luck.next(), |class: &Class| class.weight * class.length);
         // With their number known, the loops over two classes are unrolled.
@@ -113,7 +113,7 @@ impl<'a, L> InTurn<'a, L> {
 }
 
 impl<L: Line> Server for InTurn<'_, L> {
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, customer: Customer) {
         if self.present == 0 {
             (self.free_at, self.unreported) = (customer.service, Some(customer.class));
@@ -123,7 +123,7 @@ impl<L: Line> Server for InTurn<'_, L> {
         self.present += 1;
     }
 
-    #[inline]
+    #[inline(always)]
     fn serve(&mut self, _now: f64, until: f64, mut waited: impl FnMut(usize, f64)) {
         if let Some(class) = self.unreported.take() {
             waited(class, 0.0);
