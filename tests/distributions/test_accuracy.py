@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
 
-def assert_covered(law, x, expected, promise):
+def assert_covered(law, x, expected, promise, reference_error=0):
     gaps, errors = np.abs(law.sf(x) - np.array(expected, dtype=float)), law.error(x)
-    assert (gaps <= errors).all(), (gaps, errors)
+    assert (gaps <= errors + reference_error).all(), (gaps, errors)
     assert errors.max() <= promise
 
 
@@ -114,7 +114,8 @@ def test_observed_durations_meet_their_promise_on_and_off_a_lattice(count, span,
     at = rng.integers(last // 2 + 1, last, 25)
     x = (at + 0.5 * bool(jitter)) * span
     expected = lattice_sojourn_sf(0.6, steps, np.full(count, 1 / count), span, last)[at]
-    assert_covered(lq.PreemptiveLIFO(0.6, samples, "resume").sojourn_time, x, expected, 1e-5)
+    # The reference is for the durations before their jitter.
+    assert_covered(lq.PreemptiveLIFO(0.6, samples, "resume").sojourn_time, x, expected, 1e-5, reference_error=jitter)
 
 
 def test_observed_durations_meet_their_promise_at_their_atoms_under_restart():
@@ -173,3 +174,26 @@ def test_an_exponential_workload_has_a_logsf_past_underflow():
     assert workload.logsf([5000, 1e12]) == pytest.approx(math.log(0.3) - 0.7 * np.array([5000, 1e12]), rel=1e-9)
     assert workload.isf(1e-200) == pytest.approx((200 * math.log(10) + math.log(0.3)) / 0.7, rel=1e-9)
     assert workload.pdf([0, 1e-9, 2]) == pytest.approx(0.21 * np.exp(-0.7 * np.array([0, 1e-9, 2])), rel=1e-5)
+
+
+def test_large_batches_keep_their_staircase():
+    size, rate, n = 1000, 0.0009, np.arange(1, 300)
+    logs = special.gammaln(n * size + n - 1) - special.gammaln(n * size) - special.gammaln(n + 1)
+    weights = np.exp(logs + (n - 1) * np.log(rate / (1 + rate)) - n * size * math.log1p(rate))
+    x = size * np.array([3.1, 40.2, 70.3, 150.2])
+    expected = 1 - special.gammainc(n * size + n - 1, (1 + rate) * x[:, None]) @ weights
+    busy = lq.PreemptiveLIFO(rate, lq.Exponential(mean=1), "resume", batch=size).busy_period
+    assert busy.sf(x) == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_lattice_workload_keeps_six_digits_far_out_in_heavy_traffic():
+    load = 0.996
+    workload = lq.PreemptiveLIFO(math.log1p(load), lq.Deterministic(1), "restart").workload
+    assert workload.sf([4000, 17_000]) == pytest.approx(load ** np.array([4001, 17_001]), rel=1e-6, abs=0)
+
+
+def test_a_very_narrow_tabulated_law_is_resolved():
+    # A lognormal and a gamma law this narrow differ only by a skewness of 1e-3.
+    laws = lq.Lognormal(-5e-7, 1e-3), lq.Gamma(1e6, 1e-6)
+    tabulated, closed = (lq.PreemptiveLIFO(0.3, law, "resample").workload.sf([1, 2]) for law in laws)
+    assert tabulated == pytest.approx(closed, abs=1e-9)

@@ -118,3 +118,13 @@ def test_geometric_batches_of_exponential_work_are_one_exponential_job(rate):
 def test_the_far_tail_of_busy_period_customers_warns_in_logarithms():
     with pytest.warns(lq.AccuracyWarning, match="beyond 1,024"):
         lq.PreemptiveLIFO(0.5, EXPONENTIAL, "resume").busy_period_customers.logsf(1e4)
+
+
+@pytest.mark.parametrize("size", [2, 3, 50])
+def test_busy_period_customers_come_in_whole_batches_however_many(size):
+    customers, n = (
+        lq.PreemptiveLIFO(0.95 / size, lq.Deterministic(1), "resume", batch=size).busy_period_customers,
+        np.arange(1, 2001),
+    )
+    tails, at = 1 - np.cumsum(stats.poisson.pmf(n - 1, 0.95 * n) / n), np.array([1500, 1501, 1502, 3001])
+    assert customers.sf(at) == pytest.approx(tails[at // size - 1], abs=1e-9)

@@ -44,6 +44,8 @@ class Recipe:
     # The law holds `weight` times exp(-rate t) P(S in dt): single services that nothing interrupted.
     # Their jumps and kinks are taken out before inversion.
     uninterrupted: tuple[float, float] = (0.0, 0.0)
+    # Periods with which it may oscillate, beside those of the service.
+    periods: tuple[float, ...] = ()
     # Whether it is all atoms whenever the service is.
     keeps_atoms: bool = False
     # How many times the transform magnifies rounding.
@@ -73,6 +75,7 @@ class Inverted(Result):
     @cached_property
     def _texture(self) -> Texture:
         texture = self._recipe.service._texture
+        texture = texture._replace(periods=texture.periods + self._recipe.periods)
         atomic = texture.atomic and self._recipe.keeps_atoms
         return texture if atomic else texture._replace(pace=max(texture.pace, self._recipe.pace))
 
@@ -115,7 +118,7 @@ class Inverted(Result):
                 [(1, transform), (-weight, recipe.service._transform.uninterrupted(rate))]
             )
         lattice_rate = texture.pace + self._tilt if texture.span else None
-        unit, tolerances = texture.span or self._scale, (texture.promise, _RELATIVE)
+        unit, tolerances = texture.span or 1 / recipe.pace, (texture.promise, _RELATIVE)
         return core.Inverter(transform, unit, lattice_rate, texture.periods, self._tilt, tolerances, recipe.condition)
 
     def _tilted(self, x: Floats, rivals: Floats | None = None) -> tuple[Floats, Floats]:
@@ -129,6 +132,7 @@ class Inverted(Result):
         values[inside] = rest + known
         if not np.isfinite(values + errors).all():
             raise ArithmeticError(f"{self!r} could not be inverted at x = {x[~np.isfinite(values + errors)][0]}")
+        errors += self._recipe.service._rounding * np.abs(values)
         return np.clip(values, 0, top * np.exp(self._tilt * x)), errors + (1e-12 if self._known else 0)
 
     def _tail_and_error(self, x: Floats, rivals: Floats | None = None) -> tuple[Floats, Floats]:

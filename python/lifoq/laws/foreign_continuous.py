@@ -16,7 +16,6 @@ class ForeignContinuous(Foreign, Extended):
     """A continuous SciPy distribution. Its tail comes from the table, since SciPy takes many as 1 - cdf."""
 
     _support: tuple[float, float]
-    _rounding = 1e-9
 
     def __init__(self, distribution: object, decay_rate: float | None) -> None:
         super().__init__(distribution, decay_rate)
@@ -27,6 +26,8 @@ class ForeignContinuous(Foreign, Extended):
         except ValueError as error:
             remedy = "give a law with an accurate logpdf, or use Empirical on a large sample from it"
             raise ValueError(f"{self!r} cannot serve as a law: {error}; {remedy}") from None
+        # Beside a pole, the rounding of t alone hides this much of the mass.
+        self._set(_rounding=1e-5 if self._lacks_density else 1e-8 if self._table.rough else 1e-10)
         if abs(found - 1) > 1e-3:
             raise ValueError(f"the density of {self!r} integrates to {found:.6g}; give a law whose density totals 1")
         if self._lacks_density:

@@ -15,6 +15,7 @@ from lifoq._search import least
 from lifoq.distributions.count import tail_moments
 from lifoq.laws import as_law
 from lifoq.laws.pieces import log_sum
+from lifoq.laws.texture import density_periods
 
 MOST_IN_BATCH = 100_000
 
@@ -69,6 +70,16 @@ class Batch(Tally):
         """How many of its own batch stand on one side of a random customer."""
         beyond = self.tail[-1] * self.ratio / (1 - self.ratio) if self.ratio < 1 else 0
         return Tally((np.cumsum(self.tail[:0:-1])[::-1] + beyond) / self.mean, self.ratio)
+
+    @property
+    def largest_common(self) -> int:
+        """The largest size that is not rare."""
+        return int(np.count_nonzero(self.tail > 1e-3))
+
+    def periods(self, work: core.Transform, typical: float) -> tuple[float, ...]:
+        """The periods at which sums of whole batches ring: a large batch brings an almost constant amount of work."""
+        largest = int(self.sizes[np.flatnonzero(self.probabilities > 1e-6)[-1]])
+        return density_periods(self.sum_of(work), largest * typical) if largest > 1 else ()
 
     def slope(self, log_preemptions: float) -> float:
         """The log r for which Σ_k E K P(X >= k) r^-k is 1. Queue-length probabilities end by changing at this rate."""

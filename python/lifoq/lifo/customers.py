@@ -11,6 +11,7 @@ from lifoq._errors import AccuracyWarning, warn
 from lifoq.distributions import series
 from lifoq.distributions.count import Count, once_each, pgf_of
 from lifoq.distributions.origin import Origin
+from lifoq.laws import Deterministic
 from lifoq.laws.interface import Complexes
 from lifoq.lifo.dynamics import Dynamics
 
@@ -46,7 +47,11 @@ class BusyPeriodCustomers(Count):
 
     @cached_property
     def _inverter(self) -> core.Inverter:
-        return core.Inverter(self._transform, 1.0, 0.0, [], 0.0, (1e-9, 0.0), 1.0)
+        batch = self._queue.batch
+        periods = [*batch.periods(Deterministic(1)._transform, 1), float(np.gcd.reduce(batch.sizes))]
+        return core.Inverter(
+            self._transform, 1.0, 0.0, [period for period in periods if period > 1.9], 0.0, (1e-9, 0.0), 1.0
+        )
 
     def _tail_and_error(self, n: Floats) -> tuple[Floats, Floats]:
         near = n <= _MOST_LISTED

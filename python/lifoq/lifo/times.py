@@ -1,7 +1,5 @@
 """The times of a customer and of a busy period."""
 
-import numpy as np
-
 from lifoq.distributions import series
 from lifoq.distributions.inverted import Recipe
 from lifoq.lifo.batch import Tally
@@ -40,9 +38,10 @@ def passages(queue: Dynamics, count: Tally) -> Recipe:
         lambda order: series.compose(count.series(order), queue.passage_series(order)),
         rule.has_moment,
         service,
-        queue.rate * float(np.count_nonzero(queue.batch.tail > 1e-3)),
+        queue.rate * queue.batch.largest_common,
         positive=1 - count.pgf(instant),
         low=service.support()[0] * int((count.tail == 1).sum()),
         uninterrupted=(count.pgf_slope(instant), interruptions),
+        periods=queue.batch.periods(rule.kernel.transform("dilated"), queue.rule.preemptions / queue.rate),
         keeps_atoms=not rule.repeats,
     )

@@ -46,7 +46,17 @@ def workload(queue: Dynamics, seen: InService) -> Recipe:
 
     transform = core.Transform.workload(load, _with_mates(queue, "remaining"), _with_mates(queue, "suspended"))
     finite = seen.remaining._has_moment
-    return Recipe(transform, expansion, finite, queue.service, queue.rate, load, condition=2 * load / idle, tilted=True)
+    return Recipe(
+        transform,
+        expansion,
+        finite,
+        queue.service,
+        queue.rate,
+        load,
+        periods=queue.batch.periods(queue.service._transform, queue.service._scale),
+        condition=2 * load / idle,
+        tilted=True,
+    )
 
 
 def heavy_traffic_limit(critical: Dynamics, seen: InService) -> Exponential:

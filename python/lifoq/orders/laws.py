@@ -115,7 +115,7 @@ def _times(a: Law, b: Law, finite: bool) -> Floats:
     if finite:
         return np.unique(atoms)
     marks = np.unique([[*law.ppf(_LEVELS), *law.isf(_LEVELS), *law.support(), law._scale] for law in (a, b)])
-    marks = marks[(marks > 0) & (marks < np.inf)]
+    marks = marks[(marks > 1e-200) & (marks < np.inf)]
     octaves = np.exp2(np.arange(1, 160 if a._exactly_integrable and b._exactly_integrable else 24) / 4)
     body = np.geomspace(marks[:-1], marks[1:], 40).ravel()
     return np.unique(np.concatenate([atoms, atoms * (1 - 1e-9), marks, body, marks[0] / octaves, marks[-1] * octaves]))

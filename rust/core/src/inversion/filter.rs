@@ -10,7 +10,7 @@ use crate::vector::{sin_cos_turns, sum, widened};
 
 /// The fewest nodes. Half as many already hide the jump at 0 from an eighth of a period away.
 pub const FEWEST: usize = 256;
-pub const LEVELS: usize = 11;
+pub const LEVELS: usize = 14;
 /// The filter is 1 and 0 to within erfc(EDGE) / 2, or 2e-12, at its two ends.
 const EDGE: f64 = 4.9;
 /// Three filters, as shares of the nodes. Two gaps between them seldom vanish by chance together.

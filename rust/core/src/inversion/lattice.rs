@@ -11,6 +11,8 @@ use crate::transform::{C, Lst};
 
 /// The distant points are this many times the fastest rate away, so the next terms are 1e-10 of these.
 const DISTANCE: f64 = 300.0;
+/// The rounding of their phases grows with the cells, so beyond this many they are kept five times nearer.
+const MANY_CELLS: f64 = 8192.0;
 /// With more cells than this the distant points have too few digits, and the steps are too low to matter.
 const MOST_CELLS: f64 = (1 << 24) as f64;
 
@@ -29,7 +31,8 @@ pub type Jumps = [C; 3];
 impl Lattice {
     /// `rate` is per period.
     pub fn new(cells: f64, rate: f64) -> Option<Self> {
-        let distance = TAU * cells * (DISTANCE * rate / (TAU * cells)).ceil().max(1.0);
+        let wanted = if cells > MANY_CELLS { 0.2 * DISTANCE } else { DISTANCE };
+        let distance = TAU * cells * (wanted * rate / (TAU * cells)).ceil().max(1.0);
         let damping = (distance / DISTANCE).min(cells);
         (4.0..=MOST_CELLS).contains(&cells).then_some(Self { cells: cells as usize, distance, damping })
     }

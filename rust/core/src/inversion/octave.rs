@@ -11,10 +11,15 @@ use crate::transform::{C, Shared};
 
 /// The gap between the filters is 0.22 of a jump at x, where the error is half of it.
 const SAFETY: f64 = 3.0;
-/// The error to aim for while the work stays under `CHEAP`, about 20 ms. `BUDGET` is about 2 s.
+/// The error to aim for while the work stays under `CHEAP`, about 20 ms. `BUDGET` is about 6 s of one core.
 const TIGHT: f64 = 1e-10;
 const CHEAP: f64 = 6e6;
-const BUDGET: f64 = 6e8;
+const BUDGET: f64 = 2e9;
+/// A law held only to this tolerance may have jumps that no level resolves. The last few levels, which are seven
+/// eighths of the budget, are then spent only on an error within sight of its goal.
+const STAIRCASE: f64 = 1e-5;
+const LAST_LEVELS: usize = 3;
+const WITHIN_SIGHT: f64 = 30.0;
 /// The share of the tolerance that is aimed for beyond that.
 const MARGIN: f64 = 0.6;
 /// The relative tolerance applies to probabilities under this.
@@ -35,7 +40,7 @@ impl Resonance {
     /// The amplitude of the oscillation at `time`, if it can be afforded.
     fn ringing(&mut self, spectrum: &Spectrum, time: f64) -> Option<f64> {
         let node = self.node;
-        if self.window.is_none() && (node > 1e9 || (2 * SIDE) as f64 * spectrum.cost(node) > 0.25 * BUDGET) {
+        if self.window.is_none() && (node > 1e9 || (2 * SIDE) as f64 * spectrum.cost(node) > 0.1 * BUDGET) {
             return None;
         }
         let windowed = |k: usize| spectrum.omitted(k, node) * (-((k as f64 - node) / WINDOW).powi(2)).exp();
@@ -127,7 +132,11 @@ impl Octave {
             let (ringing, incurable) = self.missed(level, time, value, function);
             let curable = padded + ringing;
             let enough = (lenience * self.goal(level, time, value, settings)).max(3.0 * floor).max(0.3 * incurable);
-            if curable <= enough || function.is_decided(value, 2.0 * curable) || level == self.affordable {
+            let hopeless = settings.tolerance >= STAIRCASE
+                && level > self.cheap + 2
+                && level + LAST_LEVELS >= self.affordable
+                && curable > WITHIN_SIGHT * enough;
+            if curable <= enough || function.is_decided(value, 2.0 * curable) || hopeless || level == self.affordable {
                 return Ok(Inverted { value: value / unit, error: (curable + incurable + floor) / unit });
             }
             (level, previous) = (level + 1, gap);

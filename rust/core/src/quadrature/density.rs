@@ -87,6 +87,11 @@ impl Density {
         Atoms::new(times, masses, None)
     }
 
+    /// The panels before this one weigh less than rounding together. Only a real s needs their digits.
+    fn first_felt(&self) -> usize {
+        self.remaining.partition_point(|&mass| mass >= self.remaining[0]).saturating_sub(1)
+    }
+
     /// The mass of a panel from `low` on.
     fn mass_from(&self, index: usize, low: f64) -> f64 {
         let panel = &self.panels[index];
@@ -124,7 +129,9 @@ impl Transform for Density {
             sum.complement = z * horner(&head[1..], -z);
             sum.value = head[0] - sum.complement;
         }
-        for (index, panel) in self.panels.iter().enumerate().skip(near) {
+        for (index, panel) in
+            self.panels.iter().enumerate().skip(if s.im == 0.0 { near } else { near.max(self.first_felt()) })
+        {
             let (mass, rest) = (self.remaining[index] - self.remaining[index + 1], self.remaining[index]);
             let settled = 1e-18 * sum.value.l1_norm().min(sum.complement.l1_norm());
             if s.re >= 0.0 && rest * (-s.re * panel.low).exp() <= settled {
@@ -142,7 +149,8 @@ impl Transform for Density {
     fn cost(&self, s: C) -> f64 {
         let end = self.remaining.partition_point(|&mass| mass > 1e-40);
         let before = |t: f64| self.panels.partition_point(|panel| panel.high <= t);
-        let panels = before(40.0 / s.re.max(0.0)).min(end).saturating_sub(before(NEAR / s.norm()));
+        let panels =
+            before(40.0 / s.re.max(0.0)).min(end).saturating_sub(before(NEAR / s.norm()).max(self.first_felt()));
         50.0 * (panels + 2) as f64
     }
 }
