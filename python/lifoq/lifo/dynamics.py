@@ -33,6 +33,11 @@ class Dynamics:
         with np.errstate(all="ignore"):
             return self.batch.slope(self.rule.log_preemptions)
 
+    @property
+    def overflow_slope(self) -> float:
+        """The same for the tail of a busy period's longest queue, which levels off if the queue is unstable."""
+        return self.slope if self.load < 1 else 0.0
+
     @cached_property
     def escape_probability(self) -> float:
         """The probability that a busy period never ends: the greatest root of q = 1 - X(Ψ(0, 1 - q))."""

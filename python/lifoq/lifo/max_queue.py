@@ -42,14 +42,14 @@ class _Longest(Count):
         return self._logsf_at(np.arange(low, low + length, dtype=float))
 
     def _binomial_moments(self, order: int) -> Floats:
-        logs = self._tails(self._queue.slope if self._queue.load < 1 else 0)
+        logs = self._tails(self._queue.overflow_slope)
         return np.append(1.0, [math.inf] * order) if logs is None else tail_moments(np.exp(logs), order)
 
     def _pgf(self, z: Complexes) -> Complexes:
         def at(z: complex) -> complex:
             if z == 1:
                 return 1 - self._infinite_mass
-            logs = self._tails(math.log(abs(z)) + (self._queue.slope if self._queue.load < 1 else 0))
+            logs = self._tails(math.log(abs(z)) + self._queue.overflow_slope)
             if logs is None:
                 return math.nan
             return z ** self.support()[0] * (1 - (1 - z) * np.exp(logs + np.log(z) * np.arange(logs.size)).sum())
@@ -66,7 +66,7 @@ class MaxQueueLength(_Longest):
     def __init__(self, origin: Origin, queue: Dynamics, capacity: int | None) -> None:
         self._origin, self._queue, self._capacity = origin, queue, capacity or math.inf
         self._low = int(queue.batch.sizes[0])
-        slope = queue.slope if queue.load < 1 else 0.0
+        slope = queue.overflow_slope
 
         @lru_cache(maxsize=1)
         def tables(count: int) -> list[Floats]:

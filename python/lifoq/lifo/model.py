@@ -150,9 +150,13 @@ class PreemptiveLIFO(Frozen, SimulatedLIFO):
         return self._dynamics.idle if self.capacity is None else self.number_in_system.pmf(0)
 
     @cached_property
+    def _room(self) -> FiniteRoom:
+        return FiniteRoom(self._dynamics)
+
+    @cached_property
     def _shares(self) -> tuple[float, float]:
         self._require_stable()
-        return (0.0, 1.0) if self.capacity is None else FiniteRoom(self._dynamics).shares(self.capacity)
+        return (0.0, 1.0) if self.capacity is None else self._room.shares(self.capacity)
 
     @property
     def loss_probability(self) -> float:
@@ -166,7 +170,7 @@ class PreemptiveLIFO(Frozen, SimulatedLIFO):
         origin = Origin(self, "number_in_system")
         if self.capacity is None:
             return NumberInSystem(origin, self._dynamics)
-        return BoundedNumber(origin, FiniteRoom(self._dynamics).log_probabilities(self.capacity))
+        return BoundedNumber(origin, self._room.log_probabilities(self.capacity))
 
     @cached_property
     def sojourn_time(self) -> Law:
@@ -209,7 +213,7 @@ class PreemptiveLIFO(Frozen, SimulatedLIFO):
             size = self.max_queue_length.isf(overflow)
             return int(size) if size < math.inf else size
         with np.errstate(all="ignore"):
-            return FiniteRoom(self._dynamics).least_capacity(overflow) if self.service._has_moment(1) else math.inf
+            return self._room.least_capacity(overflow) if self.service._has_moment(1) else math.inf
 
     @cached_property
     def visits(self) -> Count:
