@@ -21,6 +21,8 @@ lint: develop .venv/lint.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml lifoq._core
+	$(BIN)/lint-imports --no-cache
 	cargo fmt --all --check
 	cargo clippy --quiet --all-targets -- -D warnings
 

@@ -151,7 +151,7 @@ def test_growth_of_replay(growth):
 
 
 def test_the_floor_that_the_variates_set(figure):
-    law, block = lq.Exponential(mean=1)._core, np.empty(30_720)
+    law, block = lq.Exponential(mean=1)._sampler, np.empty(30_720)
     floor = 2 * min(timeit.repeat(lambda: law.fill(block, 1), number=20, repeat=200)) / 20 / block.size
     whole = min(timeit.repeat(simulate, number=1, repeat=20)) / CUSTOMERS
     figure("Two exponential variates, the floor for one customer", floor)

@@ -1,6 +1,6 @@
 """Exact distributions and fast simulation for the queue in which the newest arrival preempts."""
 
-from lifoq import plot
+from lifoq import _moved, plot
 from lifoq._core import __version__
 from lifoq._errors import AccuracyWarning, HeavyTailWarning, NoFormulaError, UnstableQueueError
 from lifoq.laws import (
@@ -18,11 +18,11 @@ from lifoq.laws import (
     Weibull,
     as_law,
 )
-from lifoq.lifo import PreemptiveLIFO
+from lifoq.lifo import PreemptiveLIFO, Records, SamplePath, replay
 from lifoq.mg1 import MG1, least_waiting_variance, waiting_variance_range
 from lifoq.orders import compare_max_queue, stochastically_smaller
 from lifoq.priority import AchievableRegion, RelativePriority
-from lifoq.simulation import Estimate, Records, Run, SamplePath, replay, simulate_many
+from lifoq.simulation import Estimate, Run, simulate_many
 from lifoq.traces import Trace, read_trace
 
 __all__ = [
@@ -62,3 +62,5 @@ __all__ = [
     "stochastically_smaller",
     "waiting_variance_range",
 ]
+
+_moved.restore()

@@ -71,18 +71,6 @@ def one_of(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
-def preemption(value: Any) -> str:
-    """The name of a preemption rule, with an alias replaced by the name that it stands for."""
-    if isinstance(value, str) and value == "repeat":
-        raise ValueError(
-            "preemption is 'repeat', which is ambiguous; give 'resample' to start again with a new service time, "
-            "or 'restart' to start again with the same one"
-        )
-    aliases = {"PRD": "resample", "PRI": "restart"}
-    name = one_of("preemption", value, ("resume", "resample", "restart", *aliases))
-    return aliases.get(name, name)
-
-
 def floats(name: str, values: Any) -> Floats:
     """An array of any shape, in which a ``timedelta64`` becomes seconds."""
     if hasattr(values, "compressed") and np.ma.is_masked(values):

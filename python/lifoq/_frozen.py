@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 # As in NumPy, a longer array is abbreviated in a repr.
-_LONGEST_SHOWN = 1000
+_MAX_SHOWN = 1000
 
 
 class Frozen:
@@ -51,6 +51,6 @@ def _rebuild(kind: type, arguments: dict[str, Any]) -> Any:
 def _shown(value: Any) -> str:
     if not isinstance(value, np.ndarray):
         return repr(value)
-    if value.size > _LONGEST_SHOWN:
+    if value.size > _MAX_SHOWN:
         return f"<{value.size:,} values from {value.min():g} to {value.max():g}>"
     return repr(value.tolist())

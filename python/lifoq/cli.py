@@ -7,8 +7,9 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from lifoq import __version__, _checks
-from lifoq.report import picture, subjects
+from lifoq import _checks
+from lifoq._core import __version__
+from lifoq.report import picture, scenarios
 from lifoq.report.findings import Settings, find
 from lifoq.report.output import as_json, as_text, printable, working_on
 from lifoq.traces.options import Options
@@ -62,22 +63,22 @@ def _fail(message: str) -> int:
 
 def _report(arguments: argparse.Namespace) -> str:
     settings = Settings(
-        rules=subjects.rules(arguments.preemption),
+        rules=scenarios.rules(arguments.preemption),
         overflow=_checks.probability("--overflow", arguments.overflow, ends=False),
         customers=_checks.whole("--customers", arguments.customers, 0, 10**15),
         seed=_checks.whole("--seed", arguments.seed, 0, 2**53),
     )
     if arguments.plot is not None:
         picture.check(arguments.plot)
-    subject = _subject(arguments)
-    findings = find(subject, settings, working_on)
+    scenario = _scenario(arguments)
+    findings = find(scenario, settings, working_on)
     if arguments.plot is not None:
         with working_on("Drawing"):
-            picture.save(subject, findings, arguments.plot)
+            picture.save(scenario, findings, arguments.plot)
     return as_json(findings) if arguments.json else as_text(findings)
 
 
-def _subject(arguments: argparse.Namespace) -> subjects.Subject:
+def _scenario(arguments: argparse.Namespace) -> scenarios.Scenario:
     rate = None if arguments.arrival_rate is None else _checks.positive("--arrival-rate", arguments.arrival_rate)
     given = {name: getattr(arguments, name) for name in _FILE_ONLY if getattr(arguments, name) is not None}
     options = Options(**given, unit=arguments.unit, as_flags=True)
@@ -85,11 +86,11 @@ def _subject(arguments: argparse.Namespace) -> subjects.Subject:
         if given:
             flag = options.spell(next(iter(given)))
             raise ValueError(f"{flag} describes a file; give its path, or - for standard input")
-        return subjects.from_law(arguments.service, rate, arguments.unit)
+        return scenarios.from_law(arguments.service, rate, arguments.unit)
     if arguments.service is not None:
         raise ValueError("the file and --service both give the service times; leave one of them out")
     with working_on("Reading"):
-        return subjects.from_file(arguments.file, rate, options)
+        return scenarios.from_file(arguments.file, rate, options)
 
 
 class _Parser(argparse.ArgumentParser):

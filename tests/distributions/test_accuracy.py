@@ -126,19 +126,21 @@ def test_observed_durations_meet_their_promise_at_their_atoms_under_restart():
 
 
 @pytest.mark.parametrize(
-    "twin", [stats.uniform(0.3, 1.1), stats.beta(0.5, 0.5, loc=0.5, scale=0.9)], ids=["edge", "pole"]
+    "equivalent", [stats.uniform(0.3, 1.1), stats.beta(0.5, 0.5, loc=0.5, scale=0.9)], ids=["edge", "pole"]
 )
-def test_a_density_with_edges_meets_its_promise_at_them(twin):
+def test_a_density_with_edges_meets_its_promise_at_them(equivalent):
     def expected(x):
-        kinks = sorted({0, 1, *(twin.cdf(x / k) for k in range(1, 12))})
+        kinks = sorted({0, 1, *(equivalent.cdf(x / k) for k in range(1, 12))})
         pieces = pairwise(kinks)
         return sum(
-            integrate.fixed_quad(lambda q: [float(restarted_sf(0.4, t, x)) for t in twin.ppf(q)], *ends, n=30)[0]
+            integrate.fixed_quad(lambda q: [float(restarted_sf(0.4, t, x)) for t in equivalent.ppf(q)], *ends, n=30)[0]
             for ends in pieces
         )
 
     x = [0.6, 1.0, 1.4, 2.8]
-    assert_covered(lq.PreemptiveLIFO(0.4, twin, "restart").dilated_service, x, [expected(point) for point in x], 1e-6)
+    assert_covered(
+        lq.PreemptiveLIFO(0.4, equivalent, "restart").dilated_service, x, [expected(point) for point in x], 1e-6
+    )
 
 
 def test_a_nearly_constant_service_keeps_its_staircase():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-TWINS = [
+SCIPY_EQUIVALENTS = [
     (lq.Exponential(mean=2), stats.expon(scale=2)),
     (lq.Uniform(0.5, 2), stats.uniform(0.5, 1.5)),
     (lq.Gamma(0.5, 2), stats.gamma(0.5, scale=2)),
@@ -17,7 +17,7 @@ TWINS = [
     (lq.Pareto(4.5, 0.6), stats.pareto(4.5, scale=0.6)),
 ]
 CONTINUOUS = [
-    *(law for law, _ in TWINS),
+    *(law for law, _ in SCIPY_EQUIVALENTS),
     lq.TemperedLomax(2, 0.5),
     lq.Hyperexponential([0.95, 0.05], [0.5, 2.5]),
     lq.Mixture([lq.Uniform(0, 1), lq.Gamma(2, 1)], [0.3, 0.7]),
@@ -25,17 +25,17 @@ CONTINUOUS = [
 ATOMIC = [lq.Deterministic(2), lq.Discrete([3, 0.5, 1], [0.2, 0.5, 0.3]), lq.Empirical([1, 1, 2, 0, 5.5])]
 
 
-@pytest.mark.parametrize(("law", "twin"), TWINS, ids=repr)
-def test_a_family_agrees_with_scipy(law, twin):
+@pytest.mark.parametrize(("law", "equivalent"), SCIPY_EQUIVALENTS, ids=repr)
+def test_a_family_agrees_with_scipy(law, equivalent):
     q = np.array([1e-9, 0.01, 0.4, 0.9, 1 - 1e-6])
-    x = twin.ppf(q[1:])
+    x = equivalent.ppf(q[1:])
     for method, at in [("sf", x), ("logsf", x), ("cdf", x), ("pdf", x), ("ppf", q), ("isf", q)]:
-        assert getattr(law, method)(at) == pytest.approx(getattr(twin, method)(at), rel=1e-9), method
+        assert getattr(law, method)(at) == pytest.approx(getattr(equivalent, method)(at), rel=1e-9), method
     for method in ("mean", "var", "std", "median", "support"):
-        assert getattr(law, method)() == pytest.approx(getattr(twin, method)(), rel=1e-12), method
-    assert law.moment(3) == pytest.approx(twin.moment(3), rel=1e-10)
-    assert lq.as_law(twin).mean() == pytest.approx(law.mean())
-    assert type(lq.as_law(twin)) is type(law)
+        assert getattr(law, method)() == pytest.approx(getattr(equivalent, method)(), rel=1e-12), method
+    assert law.moment(3) == pytest.approx(equivalent.moment(3), rel=1e-10)
+    assert lq.as_law(equivalent).mean() == pytest.approx(law.mean())
+    assert type(lq.as_law(equivalent)) is type(law)
 
 
 @pytest.mark.parametrize("law", CONTINUOUS, ids=repr)
@@ -139,3 +139,11 @@ def test_tails_and_transforms_keep_their_digits_far_out():
 def test_bad_input_is_refused_with_the_remedy(make, message):
     with pytest.raises((ValueError, TypeError), match=message):
         make()
+
+
+def test_a_subclass_of_a_law_is_simulated_as_that_law():
+    class Stage(lq.Gamma):
+        pass
+
+    runs = [lq.PreemptiveLIFO(0.3, kind(2, 0.5), "restart").simulate(1000, rng=1) for kind in (Stage, lq.Gamma)]
+    assert runs[0].sojourn_time.mean() == runs[1].sojourn_time.mean()

@@ -34,26 +34,29 @@ CONTINUOUS = [
 ]
 
 
-@pytest.mark.parametrize("twin", CONTINUOUS, ids=lambda twin: getattr(twin, "dist", twin).name)
-def test_a_tabulated_law_agrees_with_its_source(twin):
-    law, x = lq.as_law(twin), twin.ppf([0.001, 0.2, 0.6, 0.999])
-    assert law.sf(x) == pytest.approx(twin.sf(x), rel=1e-9)
-    assert law.pdf(x) == pytest.approx(twin.pdf(x), rel=1e-9)
+@pytest.mark.parametrize("equivalent", CONTINUOUS, ids=lambda equivalent: getattr(equivalent, "dist", equivalent).name)
+def test_a_tabulated_law_agrees_with_its_source(equivalent):
+    law, x = lq.as_law(equivalent), equivalent.ppf([0.001, 0.2, 0.6, 0.999])
+    assert law.sf(x) == pytest.approx(equivalent.sf(x), rel=1e-9)
+    assert law.pdf(x) == pytest.approx(equivalent.pdf(x), rel=1e-9)
     assert law.ppf([0.2, 0.6]) == pytest.approx(x[1:3], rel=1e-9)
-    assert [law.mean(), law.var()] == pytest.approx([twin.mean(), twin.var()], rel=1e-8)
-    assert stats.kstest(law.rvs(20_000, rng=1), twin.cdf).pvalue > 1e-3
+    assert [law.mean(), law.var()] == pytest.approx([equivalent.mean(), equivalent.var()], rel=1e-8)
+    assert stats.kstest(law.rvs(20_000, rng=1), equivalent.cdf).pvalue > 1e-3
     assert pickle.loads(pickle.dumps(law)) == law
 
 
 @pytest.mark.parametrize(
-    "twin", [stats.poisson(2), stats.geom(0.3), stats.nbinom(2.5, 0.6), stats.zipf(3.5), stats.randint(1, 4, loc=0.5)]
+    "equivalent",
+    [stats.poisson(2), stats.geom(0.3), stats.nbinom(2.5, 0.6), stats.zipf(3.5), stats.randint(1, 4, loc=0.5)],
 )
-def test_a_discrete_law_agrees_with_its_source(twin):
-    law, x = lq.as_law(twin), np.array([1.5, 2, 2.5, 7])
-    assert law.sf(x) == pytest.approx(twin.sf(np.floor(x - twin.support()[0]) + twin.support()[0]), rel=1e-9, abs=1e-15)
-    assert [law.mean(), law.var()] == pytest.approx([twin.mean(), twin.var()], rel=1e-9)
-    assert law.ppf([0.1, 0.95]).tolist() == twin.ppf([0.1, 0.95]).tolist()
-    assert (twin.pmf(law.rvs(1000, rng=1)) > 0).all()
+def test_a_discrete_law_agrees_with_its_source(equivalent):
+    law, x = lq.as_law(equivalent), np.array([1.5, 2, 2.5, 7])
+    assert law.sf(x) == pytest.approx(
+        equivalent.sf(np.floor(x - equivalent.support()[0]) + equivalent.support()[0]), rel=1e-9, abs=1e-15
+    )
+    assert [law.mean(), law.var()] == pytest.approx([equivalent.mean(), equivalent.var()], rel=1e-9)
+    assert law.ppf([0.1, 0.95]).tolist() == equivalent.ppf([0.1, 0.95]).tolist()
+    assert (equivalent.pmf(law.rvs(1000, rng=1)) > 0).all()
 
 
 def test_listed_values_become_a_discrete_law():

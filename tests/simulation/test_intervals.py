@@ -26,7 +26,7 @@ def test_the_standard_error_is_the_spread_between_runs():
 
 def test_short_runs_pool_without_bias():
     runs = lq.simulate_many([QUEUE] * 20_000, 10, rng=3, measures=[])
-    busy_periods = sum(run._tallies.counts()[:, 3].sum() for run in runs)
+    busy_periods = sum(run._tallies.counts().regenerations.sum() for run in runs)
     assert sum(run.customers for run in runs) / busy_periods == pytest.approx(2, abs=0.03)
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 RULES = ["resume", "resample", "restart"]
 
 
-def twin(arrivals, services, rule, capacity):
+def equivalent(arrivals, services, rule, capacity):
     """Replay in exact arithmetic, by the rules as the manual states them."""
     left, stack, now, longest = list(services), [], None, 0
     departures, visits, wasted = [np.nan] * len(left), [0] * len(left), [0] * len(left)
@@ -47,7 +47,7 @@ def test_replay_equals_a_plain_twin(customers, rule, capacity, tick, origin):
     arrivals = [(origin + time) * tick for time, _ in customers]
     # Drawing a new time changes nothing when all are the same.
     services = [(3 if rule == "resample" else service) * tick for _, service in customers]
-    departures, visits, wasted, longest = twin(arrivals, services, rule, capacity)
+    departures, visits, wasted, longest = equivalent(arrivals, services, rule, capacity)
     records = lq.replay(list(map(float, arrivals)), list(map(float, services)), rule, capacity=capacity)
     assert (records.visits.tolist(), records.longest_queue) == (visits, longest)
     assert records.lost.tolist() == [count == 0 for count in visits]

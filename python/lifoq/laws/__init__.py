@@ -1,12 +1,15 @@
-"""Service laws, and the interface that they share with results."""
+"""The service laws, one to a file."""
 
+from lifoq.distributions.law import Law
 from lifoq.laws.convert import as_law
-from lifoq.laws.discrete import Deterministic, Discrete, Empirical
+from lifoq.laws.deterministic import Deterministic
+from lifoq.laws.discrete import Discrete
+from lifoq.laws.empirical import Empirical
 from lifoq.laws.exponential import Exponential
 from lifoq.laws.gamma import Gamma
-from lifoq.laws.law import Law
+from lifoq.laws.hyperexponential import Hyperexponential
 from lifoq.laws.lognormal import Lognormal
-from lifoq.laws.mixture import Hyperexponential, Mixture
+from lifoq.laws.mixture import Mixture
 from lifoq.laws.pareto import Pareto
 from lifoq.laws.tempered_lomax import TemperedLomax
 from lifoq.laws.uniform import Uniform

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from lifoq import _checks
 from lifoq._checks import Floats
-from lifoq.laws.continuous import ByHazard, hazard
-from lifoq.laws.law import Tail
+from lifoq.distributions.law import Tail
+from lifoq.distributions.parametric import Parametric, cumulative_hazard
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Exponential(ByHazard):
+class Exponential(Parametric):
     """The exponential law, with P(S > x) = exp(-rate x).
 
     Parameters
@@ -27,6 +27,10 @@ class Exponential(ByHazard):
         self._set(rate=_checks.positive("rate", rate if mean is None else 1 / _checks.positive("mean", mean)))
 
     @property
+    def _native(self) -> tuple[str, list[float]]:
+        return "exponential", [self.rate]
+
+    @property
     def _tail(self) -> Tail:
         return Tail(self.rate, -1)
 
@@ -37,7 +41,7 @@ class Exponential(ByHazard):
         return -self.rate * x
 
     def _quantile(self, below: Floats, above: Floats) -> Floats:
-        return hazard(below, above) / self.rate
+        return cumulative_hazard(below, above) / self.rate
 
     def _moment(self, order: int) -> float:
         return math.prod(k / self.rate for k in range(1, order + 1))

@@ -8,24 +8,14 @@ import numpy as np
 
 from lifoq import _checks
 from lifoq._checks import Floats
-from lifoq.laws.continuous import Family
-from lifoq.laws.law import Tail
-from lifoq.laws.texture import SMOOTH, Texture
-
-
-def log_poisson(count: Floats | float, mean: Floats) -> Floats:
-    """log(mean^count exp(-mean) / count!), arranged so that a large count loses no digits."""
-    from scipy.special import gammaln, xlogy
-
-    k = np.maximum(count, 1000.0)
-    excess = (mean - k) / k
-    deviance = k * (np.where(excess > -0.5, np.log1p(excess), np.log(mean / k)) - excess)
-    stirling = deviance - 0.5 * np.log(2 * np.pi * k) - 1 / (12 * k) + 1 / (360 * k**3)
-    return np.where(np.less(count, 1000), xlogy(count, mean) - mean - gammaln(np.add(count, 1)), stirling)
+from lifoq._numerics.logspace import log_poisson
+from lifoq.distributions.law import Tail
+from lifoq.distributions.parametric import Parametric
+from lifoq.distributions.smoothness import Regularity, Smoothness
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Gamma(Family):
+class Gamma(Parametric):
     """The gamma law, with density proportional to x^(shape - 1) exp(-x / scale)."""
 
     shape: float
@@ -33,6 +23,10 @@ class Gamma(Family):
 
     def __post_init__(self) -> None:
         self._set(shape=_checks.positive("shape", self.shape), scale=_checks.positive("scale", self.scale))
+
+    @property
+    def _native(self) -> tuple[str, list[float]]:
+        return "gamma", [self.shape, self.scale]
 
     @property
     def _tail(self) -> Tail:
@@ -43,9 +37,9 @@ class Gamma(Family):
         return self.shape * self.scale if self.shape >= 1 else super()._scale
 
     @cached_property
-    def _texture(self) -> Texture:
-        # A broad gamma law cannot ring, so there is nothing to search for.
-        return Texture(SMOOTH, pace=10 / self._scale) if 1 <= self.shape <= 5 else super()._texture
+    def _smoothness(self) -> Smoothness:
+        # For 1 <= shape <= 5, Re φ(iω) has no secondary peak, so skip the search for a period.
+        return Smoothness(Regularity.SMOOTH, max_rate=10 / self._scale) if 1 <= self.shape <= 5 else super()._smoothness
 
     def _logpdf(self, x: Floats) -> Floats:
         return log_poisson(self.shape - 1, x / self.scale) - math.log(self.scale)

@@ -7,13 +7,13 @@ import numpy as np
 
 from lifoq import _checks
 from lifoq._checks import Floats
-from lifoq.laws.continuous import ByHazard
-from lifoq.laws.interface import exp
-from lifoq.laws.law import Tail
+from lifoq._numerics.logspace import exp
+from lifoq.distributions.law import Tail
+from lifoq.distributions.parametric import Parametric
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Lognormal(ByHazard):
+class Lognormal(Parametric):
     """The law of exp(Z), where Z is normal with mean ``mu`` and standard deviation ``sigma``."""
 
     mu: float
@@ -23,6 +23,10 @@ class Lognormal(ByHazard):
         self._set(mu=_checks.finite("mu", self.mu), sigma=_checks.positive("sigma", self.sigma))
         if abs(self.mu) > 600:
             raise ValueError(f"mu is {self.mu}; it is the mean of the logarithm, so give one between -600 and 600")
+
+    @property
+    def _native(self) -> tuple[str, list[float]]:
+        return "lognormal", [self.mu, self.sigma]
 
     @property
     def _tail(self) -> Tail:

@@ -1,4 +1,4 @@
-"""Random choices among laws."""
+"""A finite mixture of any laws."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,14 +9,13 @@ from numpy.typing import ArrayLike
 
 from lifoq import _checks
 from lifoq._frozen import Frozen
-from lifoq.laws.blend import Blend
+from lifoq.distributions.law import Law
+from lifoq.distributions.mixture import MixtureBase
 from lifoq.laws.convert import as_law
-from lifoq.laws.exponential import Exponential
-from lifoq.laws.law import Law
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Mixture(Frozen, Blend):
+class Mixture(Frozen, MixtureBase):
     """A draw from one of ``laws``, chosen with the matching one of ``probabilities``.
 
     Each law may be anything that `as_law` takes.
@@ -35,20 +34,3 @@ class Mixture(Frozen, Blend):
 
     def _components(self) -> tuple[Sequence[float], Sequence[Law]]:
         return self.probabilities, self.laws
-
-
-@dataclass(frozen=True, eq=False, repr=False, init=False)
-class Hyperexponential(Frozen, Blend):
-    """An exponential service whose mean is one of ``means``, chosen with the matching one of ``probabilities``."""
-
-    probabilities: tuple[float, ...]
-    means: tuple[float, ...]
-
-    def __init__(self, probabilities: ArrayLike, means: ArrayLike) -> None:
-        checked = _checks.non_negative_vector("means", means).tolist()
-        weights = _checks.probabilities("probabilities", probabilities, "means", len(checked))
-        positive = tuple(_checks.positive(f"means[{index}]", mean) for index, mean in enumerate(checked))
-        self._set(probabilities=tuple(weights.tolist()), means=positive)
-
-    def _components(self) -> tuple[Sequence[float], Sequence[Law]]:
-        return self.probabilities, [Exponential(mean=mean) for mean in self.means]

@@ -7,12 +7,12 @@ import numpy as np
 
 from lifoq import _checks
 from lifoq._checks import Floats
-from lifoq.laws.continuous import ByHazard, hazard
-from lifoq.laws.law import Tail
+from lifoq.distributions.law import Tail
+from lifoq.distributions.parametric import Parametric, cumulative_hazard
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Pareto(ByHazard):
+class Pareto(Parametric):
     """The Pareto law, with P(S > x) = (scale / x)^shape from ``scale`` up."""
 
     shape: float
@@ -26,6 +26,10 @@ class Pareto(ByHazard):
         return self.scale, math.inf
 
     @property
+    def _native(self) -> tuple[str, list[float]]:
+        return "pareto", [self.shape, self.scale]
+
+    @property
     def _tail(self) -> Tail:
         return Tail(0.0, self.shape)
 
@@ -36,7 +40,7 @@ class Pareto(ByHazard):
         return -self.shape * np.log1p((x - self.scale) / self.scale)
 
     def _quantile(self, below: Floats, above: Floats) -> Floats:
-        return self.scale * np.exp(hazard(below, above) / self.shape)
+        return self.scale * np.exp(cumulative_hazard(below, above) / self.shape)
 
     def _moment(self, order: int) -> float:
         return np.power(self.scale, order) * self.shape / (self.shape - order) if order < self.shape else math.inf

@@ -9,12 +9,12 @@ import numpy as np
 from lifoq import _checks
 from lifoq._checks import Floats
 from lifoq._frozen import Frozen
-from lifoq.laws.continuous import LANDMARKS, Integrated
-from lifoq.laws.law import Tail
+from lifoq.distributions.continuous import KEY_PROBABILITIES, Continuous
+from lifoq.distributions.law import Tail
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TemperedLomax(Frozen, Integrated):
+class TemperedLomax(Frozen, Continuous):
     """The law with density proportional to exp(-rate x) (1 + x)^-power.
 
     Under restart at an arrival rate equal to ``rate``, the service left in progress has a heavy tail
@@ -40,8 +40,8 @@ class TemperedLomax(Frozen, Integrated):
         return self.rate
 
     @cached_property
-    def _landmarks(self) -> Floats:
-        return -np.log1p(-np.array(LANDMARKS)) / (self.rate + self.power)
+    def _key_quantiles(self) -> Floats:
+        return -np.log1p(-np.array(KEY_PROBABILITIES)) / (self.rate + self.power)
 
     def _log_reduced(self, t: Floats) -> Floats:
         return -self.power * np.log1p(t)

@@ -9,11 +9,11 @@ import numpy as np
 from lifoq import _checks
 from lifoq import _core as core
 from lifoq._checks import Floats
-from lifoq.laws.continuous import Family, Table
+from lifoq.distributions.parametric import Parametric
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Uniform(Family):
+class Uniform(Parametric):
     """The uniform law from ``low`` to ``high``."""
 
     low: float
@@ -29,12 +29,16 @@ class Uniform(Family):
         return self.low, self.high
 
     @property
+    def _native(self) -> tuple[str, list[float]]:
+        return "uniform", [self.low, self.high]
+
+    @property
     def _width(self) -> float:
         return self.high - self.low
 
     @cached_property
-    def _table(self) -> Table:
-        return Table(core.Density.steps([self.low], [self.high], [1.0], -math.inf))
+    def _table(self) -> core.Density:
+        return core.Density.steps([self.low], [self.high], [1.0], -math.inf)
 
     def _logpdf(self, x: Floats) -> Floats:
         return np.full(x.shape, -math.log(self._width))

@@ -7,13 +7,13 @@ import numpy as np
 
 from lifoq import _checks
 from lifoq._checks import Floats
-from lifoq.laws.continuous import ByHazard, hazard
-from lifoq.laws.interface import exp
-from lifoq.laws.law import Tail
+from lifoq._numerics.logspace import exp
+from lifoq.distributions.law import Tail
+from lifoq.distributions.parametric import Parametric, cumulative_hazard
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Weibull(ByHazard):
+class Weibull(Parametric):
     """The Weibull law, with P(S > x) = exp(-(x / scale)^shape)."""
 
     shape: float
@@ -21,6 +21,10 @@ class Weibull(ByHazard):
 
     def __post_init__(self) -> None:
         self._set(shape=_checks.positive("shape", self.shape), scale=_checks.positive("scale", self.scale))
+
+    @property
+    def _native(self) -> tuple[str, list[float]]:
+        return "weibull", [self.shape, self.scale]
 
     @property
     def _tail(self) -> Tail:
@@ -34,7 +38,7 @@ class Weibull(ByHazard):
         return -((x / self.scale) ** self.shape)
 
     def _quantile(self, below: Floats, above: Floats) -> Floats:
-        return self.scale * hazard(below, above) ** (1 / self.shape)
+        return self.scale * cumulative_hazard(below, above) ** (1 / self.shape)
 
     def _moment(self, order: int) -> float:
         return exp(order * math.log(self.scale) + math.lgamma(1 + order / self.shape))

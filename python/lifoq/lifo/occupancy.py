@@ -11,31 +11,31 @@ import numpy as np
 
 from lifoq import _core as core
 from lifoq._checks import Floats
-from lifoq.distributions import series
-from lifoq.distributions.count import Count, tail_moments
-from lifoq.distributions.origin import Origin
-from lifoq.distributions.trend import Trend
-from lifoq.laws.interface import Complexes
-from lifoq.laws.pieces import log_sum
-from lifoq.lifo.dynamics import Dynamics
+from lifoq._numerics import series
+from lifoq._numerics.arrays import Complexes
+from lifoq._numerics.geometric_tail import GeometricTail
+from lifoq._numerics.logspace import log_sum
+from lifoq.lifo.branching import BranchingProcess
+from lifoq.results.count import Count, tail_moments
+from lifoq.results.provenance import Provenance
 
-MOST_CAPACITY = 1_000_000
+MAX_CAPACITY = 1_000_000
 
 
-def renewal(queue: Dynamics, log_forcing: Floats) -> Trend:
-    """The solution of u_n = forcing_n + E K Σ_k P(X >= k) u_(n-k), found relative to its own trend."""
+def renewal(queue: BranchingProcess, log_forcing: Floats) -> GeometricTail:
+    """The solution of u_n = forcing_n + E K Σ_k P(X >= k) u_(n-k), scaled by its geometric tail."""
     tail, slope = queue.batch.tail, queue.slope
-    weights = np.exp(queue.rule.log_preemptions + np.log(tail) - slope * np.arange(1, tail.size + 1))
+    weights = np.exp(queue.kernel.log_preemptions + np.log(tail) - slope * np.arange(1, tail.size + 1))
     scaled = log_forcing - slope * np.arange(log_forcing.size)
     level = scaled.max()
 
     def compute(count: int) -> Floats:
         return np.log(core.solve_renewal(weights, np.exp(scaled - level), count)) + level + slope * np.arange(count)
 
-    return Trend(compute, slope, tail.size)
+    return GeometricTail(compute, slope, tail.size)
 
 
-def _log_excess(queue: Dynamics) -> Floats:
+def _log_excess(queue: BranchingProcess) -> Floats:
     """log E (X - j)⁺ for j from 0 on."""
     return np.log(np.cumsum(queue.batch.tail[::-1])[::-1])
 
@@ -43,20 +43,20 @@ def _log_excess(queue: Dynamics) -> Floats:
 class NumberInSystem(Count):
     """The number of customers present at a random time."""
 
-    def __init__(self, origin: Origin, queue: Dynamics) -> None:
-        self._origin, self._queue = origin, queue
+    def __init__(self, provenance: Provenance, queue: BranchingProcess) -> None:
+        self._provenance, self._queue = provenance, queue
 
     def support(self) -> tuple[float, float]:
         """The least and the greatest value."""
         return 0.0, math.inf
 
     @cached_property
-    def _masses(self) -> Trend:
+    def _masses(self) -> GeometricTail:
         return renewal(self._queue, np.log([self._queue.idle]))
 
     @cached_property
-    def _tails(self) -> Trend:
-        return renewal(self._queue, self._queue.rule.log_preemptions + _log_excess(self._queue))
+    def _tails(self) -> GeometricTail:
+        return renewal(self._queue, self._queue.kernel.log_preemptions + _log_excess(self._queue))
 
     def _pmf_at(self, n: Floats) -> Floats:
         return np.exp(self._masses(n))
@@ -72,71 +72,73 @@ class NumberInSystem(Count):
         return np.where(np.abs(loop) < 1, self._queue.idle / (1 - loop), np.nan)
 
 
-class FiniteRoom:
+class TruncatedRenewal:
     """The stationary law for every capacity at once, since below the last place its shape does not depend on it."""
 
-    def __init__(self, queue: Dynamics) -> None:
+    def __init__(self, queue: BranchingProcess) -> None:
         self._queue = queue
         self._log_service = math.log(queue.rate * queue.service.mean())
 
     @cached_property
-    def _masses(self) -> Trend:
+    def _masses(self) -> GeometricTail:
         return renewal(self._queue, np.zeros(1))
 
     def _log_weights(self, capacity: int) -> tuple[Floats, Floats]:
         """For n from 0 to ``capacity``: the weight of n customers if there is room for more, and if there is not."""
         if capacity == 1:
             return np.zeros(2), np.full(2, self._log_service)
-        open_ = self._masses(np.arange(capacity + 1.0))
-        return open_, open_ + (self._log_service - self._queue.rule.log_preemptions)
+        not_full = self._masses(np.arange(capacity + 1.0))
+        return not_full, not_full + (self._log_service - self._queue.kernel.log_preemptions)
 
     def log_probabilities(self, capacity: int) -> Floats:
         with np.errstate(all="ignore"):
-            open_, full = self._log_weights(capacity)
-            logs = np.append(open_[:-1], full[-1])
+            not_full, full = self._log_weights(capacity)
+            logs = np.append(not_full[:-1], full[-1])
             return logs - log_sum(logs)
 
     def shares(self, capacity: int) -> tuple[float, float]:
         """The shares of customers who are turned away, and who are admitted."""
-        batch, by_room = self._queue.batch, self.log_probabilities(capacity)[::-1]
+        batch, by_free_places = self._queue.batch, self.log_probabilities(capacity)[::-1]
         excess = _log_excess(self._queue)[: capacity + 1]
         fitting = np.cumsum(np.pad(batch.tail, (1, capacity))[: capacity + 1])
-        lost = np.exp(log_sum(by_room[: excess.size] + excess))
-        return min(float(lost / batch.mean), 1.0), float(np.exp(by_room) @ fitting / batch.mean)
+        lost = np.exp(log_sum(by_free_places[: excess.size] + excess))
+        return min(float(lost / batch.mean), 1.0), float(np.exp(by_free_places) @ fitting / batch.mean)
 
     def least_capacity(self, loss: float) -> float:
         """The least capacity that loses at most this share. Under the repeat rules, more room can lose more."""
         queue = self._queue
         if self.shares(1)[0] <= loss:
             return 1
-        if queue.rule.log_preemptions == math.inf:
+        if queue.kernel.log_preemptions == math.inf:
             return math.inf
         # Σ_j π_(b-j) E (X - j)⁺, over j from 1, solves the renewal equation too.
         excess = _log_excess(queue)
-        spills = renewal(queue, np.append(-np.inf, excess[1:])) if excess.size > 1 else None
+        partly_lost = renewal(queue, np.append(-np.inf, excess[1:])) if excess.size > 1 else None
         largest = 128
         while True:
-            open_, full = self._log_weights(largest)
-            lost = full if spills is None else np.logaddexp(full, spills(np.arange(largest + 1.0)) - excess[0])
-            losses = lost[2:] - np.logaddexp(np.logaddexp.accumulate(open_)[1:-1], full[2:])
+            not_full, full = self._log_weights(largest)
+            lost = (
+                full if partly_lost is None else np.logaddexp(full, partly_lost(np.arange(largest + 1.0)) - excess[0])
+            )
+            losses = lost[2:] - np.logaddexp(np.logaddexp.accumulate(not_full)[1:-1], full[2:])
             enough = np.flatnonzero(losses <= math.log(loss) + 1e-13)
             if enough.size:
                 return int(enough[0]) + 2
             if queue.load > 1 and np.ptp(losses[largest // 2 :]) < 1e-9 and largest > 2 * excess.size:
                 return math.inf
-            if largest == MOST_CAPACITY:
+            if largest == MAX_CAPACITY:
                 raise ValueError(
-                    f"overflow is {loss}, and no capacity up to the limit of {MOST_CAPACITY:,} loses so few; "
+                    f"overflow is {loss}, and no capacity up to the limit of {MAX_CAPACITY:,} loses so few; "
                     "give a greater overflow"
                 )
-            largest = min(4 * largest, MOST_CAPACITY)
+            largest = min(4 * largest, MAX_CAPACITY)
 
 
 class BoundedNumber(Count):
     """The number of customers present at a random time, under a capacity."""
 
-    def __init__(self, origin: Origin, log_probabilities: Floats) -> None:
-        self._origin, self._logs = origin, log_probabilities
+    def __init__(self, provenance: Provenance, log_probabilities: Floats) -> None:
+        self._provenance, self._logs = provenance, log_probabilities
         self._log_tails = np.logaddexp.accumulate(log_probabilities[:0:-1])[::-1]
 
     def support(self) -> tuple[float, float]:

@@ -1,47 +1,35 @@
 """The simulated side of the preemptive LIFO queue."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lifoq import _checks, _core
 from lifoq._checks import Seed
+from lifoq.arrivals.batch import Batch
+from lifoq.arrivals.process import ArrivalProcess
+from lifoq.distributions.law import Law
+from lifoq.lifo.measures import MEASURES
+from lifoq.lifo.records import Records, SamplePath
+from lifoq.lifo.rules import Rule
+from lifoq.lifo.solvers.base import Solver
 from lifoq.simulation.model import Simulated
-from lifoq.simulation.records import Records, SamplePath
-from lifoq.simulation.request import Series
+from lifoq.simulation.protocol import Measure, Statistic
 
 # Each customer of these takes about 50 and 200 bytes.
 MAX_RECORDS = 100_000_000
 MAX_PATH_CUSTOMERS = 10_000_000
-
-_PLAIN = (
-    "sojourn_time",
-    "number_in_system",
-    "workload",
-    "visits",
-    "dilated_service",
-    "wasted_service",
-    "busy_period",
-    "busy_period_customers",
-    "max_queue_length",
-)
-_OFFERED = {name: (name,) for name in _PLAIN} | {
-    "in_service": ("in_service.age", "in_service.remaining", "in_service.total")
-}
 
 
 class SimulatedLIFO(Simulated):
     """Gives `PreemptiveLIFO` its ``simulate``, ``records`` and ``sample_path``."""
 
     if TYPE_CHECKING:
-        arrival_rate: float
-        service: Any
-        preemption: str
+        service: Law
         capacity: int | None
-
-        @property
-        def _batch(self) -> Any: ...
-        def _require_stable(self) -> None: ...
-        def _has_moment(self, order: int) -> bool: ...
+        _arrivals: ArrivalProcess
+        _batch: Batch
+        _rule: Rule
+        _solver: Solver
 
     def records(self, customers: int, *, rng: Seed = None) -> Records:
         """Simulate some customers, and keep a row for each.
@@ -61,7 +49,7 @@ class SimulatedLIFO(Simulated):
         Records
         """
         customers = _checks.whole("customers", customers, 1, MAX_RECORDS)
-        return Records(**_core.records(self._description(), customers, _checks.seed(rng)))
+        return Records(**self._core_model.records(customers, _checks.seed(rng)))
 
     def sample_path(self, until: float, *, rng: Seed = None) -> SamplePath:
         """Simulate the queue length, the workload and each visit to the server, from an empty queue, stable or not.
@@ -78,37 +66,42 @@ class SimulatedLIFO(Simulated):
         SamplePath
         """
         until = _checks.positive("until", until)
-        return SamplePath(**_core.sample_path(self._description(), until, MAX_PATH_CUSTOMERS, _checks.seed(rng)))
+        return SamplePath(**self._core_model.sample_path(until, MAX_PATH_CUSTOMERS, _checks.seed(rng)))
 
-    def _description(self) -> "_core._LifoFields":
-        batches = list(zip(map(int, self._batch.sizes), self._batch.probabilities.tolist(), strict=True))
-        return self.arrival_rate, self.service._core, self.preemption, batches, self.capacity
+    @property
+    def _core_model(self) -> _core.Lifo:
+        sizes, probabilities = self._batch.sizes.tolist(), self._batch.probabilities
+        return _core.Lifo(
+            self._arrivals._core, self.service._sampler, self._rule._core, sizes, probabilities, self.capacity
+        )
 
-    def _offered(self) -> Mapping[str, Sequence[str]]:
-        return _OFFERED
+    def _measures(self) -> Mapping[str, Measure]:
+        return MEASURES
 
-    def _simulator(self, series: Sequence[Series], limit: int) -> _core.Simulator:
-        self._require_stable()
-        return _core.Simulator.lifo(self._description(), series, limit)
+    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
+        self._solver.require_stable()
+        return self._core_model.simulator(statistics, limit)
 
     def _lattice(self, label: str) -> float | None:
-        whole_services = self.preemption == "resume" and label in ("sojourn_time", "busy_period", "dilated_service")
-        return self.service._texture.span if whole_services and self.service._texture.atomic else None
+        whole_services = self._rule._keeps_atoms and label in ("sojourn_time", "busy_period", "dilated_service")
+        return self.service._smoothness.span if whole_services and self.service._smoothness.atomic else None
 
     def _loses_customers(self) -> bool:
         return self.capacity is not None
 
     def _has_light_busy_period(self) -> bool:
-        return self._has_moment(2)
+        return self._solver.has_moment(2)
 
     def _has_interval(self, label: str, order: int) -> bool:
-        nothing_wasted = self.preemption == "resume" or self.capacity == 1
-        if label == "max_queue_length" or (label == "wasted_service" and nothing_wasted):
+        solver = self._solver
+        if label == "max_queue_length":
             return True
+        if label == "wasted_service":
+            return solver.wasted_has_moment(2 * order)
         if label == "number_in_system":
-            return self._has_moment(2)
+            return solver.has_moment(2)
         if label == "workload" or label.startswith("in_service"):
-            # A service that can run its whole length is seen by arrivals in proportion to that length.
-            length_biased = self.preemption == "resume" or self.capacity is not None
-            return self._has_moment(2) and self.service._has_moment(2 * (order + length_biased))
-        return self._has_moment(2 * order)
+            # The service in the last place is never preempted, so it is found in proportion to its length.
+            bias = 1 if self._loses_customers() else self._rule._length_bias
+            return solver.has_moment(2) and self.service._has_moment(2 * (order + bias))
+        return solver.has_moment(2 * order)

@@ -5,30 +5,30 @@ import math
 import numpy as np
 
 from lifoq._checks import Floats
-from lifoq.distributions.count import Count, pgf_of
-from lifoq.distributions.origin import Origin
-from lifoq.laws.interface import Complexes
-from lifoq.lifo.rules import Rule
+from lifoq._numerics.arrays import Complexes
+from lifoq.lifo.rules import Kernel
+from lifoq.results.count import Count, pgf_of
+from lifoq.results.provenance import Provenance
 
 
 class Visits(Count):
     """One more than the number of preemptions."""
 
-    def __init__(self, origin: Origin, rule: Rule) -> None:
-        self._origin, self._rule = origin, rule
+    def __init__(self, provenance: Provenance, kernel: Kernel) -> None:
+        self._provenance, self._kernel = provenance, kernel
 
     def support(self) -> tuple[float, float]:
         """The least and the greatest value."""
         return 1.0, math.inf
 
     def _logsf_at(self, n: Floats) -> Floats:
-        return self._rule.log_sf(n - 1)
+        return self._kernel.log_sf(n - 1)
 
     def _pmf_at(self, n: Floats) -> Floats:
-        return np.exp(self._rule.log_pmf(n - 1))
+        return np.exp(self._kernel.log_pmf(n - 1))
 
     def _binomial_moments(self, order: int) -> Floats:
-        return self._rule.preemption_series(order)
+        return self._kernel.preemption_series(order)
 
     def _pgf(self, z: Complexes) -> Complexes:
-        return z * pgf_of(self._rule.kernel.transform("preemptions"), z)
+        return z * pgf_of(self._kernel.native.transform("preemptions"), z)

@@ -1,7 +1,8 @@
 """The work in the system, and how its tail ends.
 
-It is 0 with the idle probability, and otherwise the remaining service plus a geometric number of layers, each
-the work that one preempted customer holds. Each of these brings the batch mates who have not yet begun.
+It has the Pollaczek-Khinchine form: 0 with the idle probability, and otherwise the residual service plus a geometric
+number of ladder heights, each the work that one preempted customer holds. Each term includes the rest of its batch.
+The source is Sigman and Bergquist, "Stationary workload for some non-work-conserving M/G/1 Preemptive LIFO queues".
 """
 
 import math
@@ -14,39 +15,39 @@ from numpy.typing import ArrayLike
 from lifoq import _core as core
 from lifoq._checks import Floats
 from lifoq._errors import AccuracyWarning, NoFormulaError, warn
-from lifoq.distributions import series
-from lifoq.distributions.inverted import Inverted, Recipe
+from lifoq._numerics import series
+from lifoq._numerics.arrays import elementwise
 from lifoq.laws import Exponential, Law
-from lifoq.laws.interface import elementwise
-from lifoq.lifo.dynamics import Dynamics
+from lifoq.lifo.branching import BranchingProcess
 from lifoq.lifo.in_service import InService
+from lifoq.results.inverted import Inverted, TransformSpec
 
 
-def _suspended(queue: Dynamics, seen: InService) -> Law:
-    """The work that a preempted customer holds."""
-    return seen.total if queue.rule.remembers else queue.service if queue.rule.repeats else seen.remaining
+def _with_rest_of_batch(queue: BranchingProcess, quantity: str) -> core.Transform:
+    held = queue.kernel.held(quantity)
+    rest_of_batch = queue.batch.equilibrium.sum_of(queue.service._transform)
+    return held.plus(rest_of_batch) if queue.batch.equilibrium.mean else held
 
 
-def _with_mates(queue: Dynamics, quantity: str) -> core.Transform:
-    held = queue.rule.held(quantity)
-    mates = queue.batch.mates.sum_of(queue.service._transform)
-    return held.plus(mates) if queue.batch.mates.mean else held
-
-
-def workload(queue: Dynamics, seen: InService) -> Recipe:
+def workload(queue: BranchingProcess, in_service: InService) -> TransformSpec:
     """The workload at a random time."""
     load, idle = queue.load, queue.idle
 
     def expansion(order: int) -> Floats:
-        mates = series.compose(queue.batch.mates.series(order), series.of_law(queue.service, order))
-        head, layer = (
-            series.product(series.of_law(law, order), mates) for law in (seen.remaining, _suspended(queue, seen))
+        rest_of_batch = series.compose(queue.batch.equilibrium.series(order), queue.service._series(order))
+        residual, ladder_height = (
+            series.product(law._series(order), rest_of_batch)
+            for law in (in_service.remaining, queue.kernel.suspended_work(in_service))
         )
-        return idle * series.one(head) + load * series.product(head, series.geometric(layer * load / idle))
+        return idle * series.one(residual) + load * series.product(
+            residual, series.geometric(ladder_height * load / idle)
+        )
 
-    transform = core.Transform.workload(load, _with_mates(queue, "remaining"), _with_mates(queue, "suspended"))
-    finite = seen.remaining._has_moment
-    return Recipe(
+    transform = core.Transform.workload(
+        load, _with_rest_of_batch(queue, "remaining"), _with_rest_of_batch(queue, "suspended")
+    )
+    finite = in_service.remaining._has_moment
+    return TransformSpec(
         transform,
         expansion,
         finite,
@@ -59,15 +60,15 @@ def workload(queue: Dynamics, seen: InService) -> Recipe:
     )
 
 
-def heavy_traffic_limit(critical: Dynamics, seen: InService) -> Exponential:
+def heavy_traffic_limit(critical: BranchingProcess, in_service: InService) -> Exponential:
     """The limit of the idle probability times the workload, from the queue at its critical rate."""
-    mean = _suspended(critical, seen).mean()
+    mean = critical.kernel.suspended_work(in_service).mean()
     if mean == math.inf:
         raise NoFormulaError(
             "there is no heavy-traffic limit, since the work held by a preempted customer has an infinite mean at "
             "the critical rate; use workload, or simulate(), at the rate of interest"
         )
-    return Exponential(mean=mean + critical.batch.mates.mean * critical.service.mean())
+    return Exponential(mean=mean + critical.batch.equilibrium.mean * critical.service.mean())
 
 
 @dataclass(frozen=True)
@@ -94,14 +95,14 @@ class WorkloadTail:
         return elementwise("x", x, lambda x: np.multiply(self.constant, np.exp(np.multiply(self.rate, -x))))  # type: ignore[arg-type]
 
 
-def workload_tail(queue: Dynamics, seen: InService, exact: Inverted) -> WorkloadTail:
-    """By Cramér's condition if it has a root, and by the single big jump if the layers are heavy-tailed."""
-    load, idle, held = queue.load, queue.idle, _suspended(queue, seen)
+def workload_tail(queue: BranchingProcess, in_service: InService, exact: Inverted) -> WorkloadTail:
+    """By Cramér's condition if it has a root, and by the single big jump if the ladder heights are heavy-tailed."""
+    load, idle, held = queue.load, queue.idle, queue.kernel.suspended_work(in_service)
     edge, rate = held._tail.rate, exact._tail.rate
     if edge == 0:
         if held is not queue.service:
-            return WorkloadTail("subexponential", _multiple=(load / idle, seen.remaining))
-        multiple = queue.batch.mean + load + load * (load + queue.batch.mates.mean) / idle
+            return WorkloadTail("subexponential", _multiple=(load / idle, in_service.remaining))
+        multiple = queue.batch.mean + load + load * (load + queue.batch.equilibrium.mean) / idle
         return WorkloadTail("subexponential", _multiple=(multiple, held))
     if rate > edge * (1 - 1e-9):
         if held._has_moment(0, edge):
@@ -110,8 +111,8 @@ def workload_tail(queue: Dynamics, seen: InService, exact: Inverted) -> Workload
                 "service ends before Cramér's condition is met; use workload.sf, or simulate()"
             )
         warn("the load is so light that the constant of the workload's tail has few digits", AccuracyWarning)
-    # The slope comes from a step along the imaginary axis, in which nothing cancels.
+    # Complex-step differentiation, in which nothing cancels.
     step = 1e-10 * min(rate, max(edge - rate, 1e-15 * rate))
-    slope = _with_mates(queue, "suspended").complement(complex(-rate, step)).imag / step
-    head = 1 - _with_mates(queue, "remaining").complement(-np.nextafter(rate, 0)).real
-    return WorkloadTail("exponential", rate, idle * head / (rate * slope))
+    slope = _with_rest_of_batch(queue, "suspended").complement(complex(-rate, step)).imag / step
+    residual = 1 - _with_rest_of_batch(queue, "remaining").complement(-np.nextafter(rate, 0)).real
+    return WorkloadTail("exponential", rate, idle * residual / (rate * slope))

@@ -7,13 +7,13 @@ from typing import Any
 from lifoq import _checks
 from lifoq._errors import UnstableQueueError
 from lifoq._frozen import Frozen
-from lifoq.distributions.inverted import Inverted
-from lifoq.distributions.moments_only import MomentsOnly
-from lifoq.distributions.origin import Origin
 from lifoq.laws import Exponential, Gamma, Law, Weibull
 from lifoq.lifo import PreemptiveLIFO
 from lifoq.mg1 import waits
 from lifoq.mg1.simulated import SimulatedMG1
+from lifoq.results.inverted import Inverted
+from lifoq.results.moments_only import MomentsOnly
+from lifoq.results.provenance import Provenance
 
 DISCIPLINES = ("fifo", "lifo", "mixed", "random", "ps", "preemptive-lifo", "lrpt")
 
@@ -81,19 +81,19 @@ class MG1(Frozen, SimulatedMG1):
         Under ``"random"`` only the mean and variance have a formula. Under ``"ps"`` only the mean has one, and the
         variance for exponential service. The rest raises `NoFormulaError`.
         """
-        origin, queue, service = Origin(self, "waiting_time"), self._resume, self.service
+        provenance, queue, service = Provenance(self, "waiting_time"), self._resume, self.service
         match self.discipline:
             case "random":
                 second = partial(waits.random_second_moment, queue)
-                return MomentsOnly(origin, "in random order", queue.workload.mean, second)
+                return MomentsOnly(provenance, "in random order", queue.workload.mean, second)
             case "ps":
                 moments = [partial(waits.sharing_mean, queue)]
                 if isinstance(service, Exponential) or (isinstance(service, Gamma | Weibull) and service.shape == 1):
                     moments.append(partial(waits.sharing_second_moment, queue))
-                return MomentsOnly(origin, "under processor sharing with this service law", *moments)
+                return MomentsOnly(provenance, "under processor sharing with this service law", *moments)
             case "preemptive-lifo":
-                return Inverted(origin, waits.preemptive_lifo(queue))
+                return Inverted(provenance, waits.preemptive_lifo(queue))
             case "lrpt":
-                return Inverted(origin, waits.lrpt(queue))
+                return Inverted(provenance, waits.lrpt(queue))
         front = float(self.discipline == "lifo") if self.front_probability is None else self.front_probability
-        return Inverted(origin, waits.mixed(queue, front))
+        return Inverted(provenance, waits.mixed(queue, front))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from lifoq import _core
 from lifoq.simulation.model import Simulated
-from lifoq.simulation.request import Series
+from lifoq.simulation.protocol import Measure, Statistic
 
 
 class SimulatedMG1(Simulated):
@@ -17,12 +17,12 @@ class SimulatedMG1(Simulated):
         discipline: str
         front_probability: float | None
 
-    def _offered(self) -> Mapping[str, Sequence[str]]:
-        return {"waiting_time": ("waiting_time",)}
+    def _measures(self) -> Mapping[str, Measure]:
+        return {"waiting_time": Measure(("waiting_time",))}
 
-    def _simulator(self, series: Sequence[Series], limit: int) -> _core.Simulator:
-        rates, laws, front = [self.arrival_rate], [self.service._core], self.front_probability or 0.0
-        return _core.Simulator.conserving(rates, laws, self.discipline, series, limit, front_probability=front)
+    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
+        rates, laws, front = [self.arrival_rate], [self.service._sampler], self.front_probability or 0.0
+        return _core.Simulator.conserving(rates, laws, self.discipline, statistics, limit, front_probability=front)
 
     def _has_light_busy_period(self) -> bool:
         return self.service._has_moment(2)

@@ -10,25 +10,30 @@ import numpy as np
 
 from lifoq import _core as core
 from lifoq._checks import Floats
-from lifoq.distributions import series
-from lifoq.distributions.inverted import Recipe
+from lifoq._numerics import series
 from lifoq.lifo import PreemptiveLIFO
+from lifoq.lifo.branching import BranchingProcess
 from lifoq.lifo.workload import workload
+from lifoq.results.inverted import TransformSpec
 
 
-def fifo(queue: PreemptiveLIFO) -> Recipe:
+def _branching(queue: PreemptiveLIFO) -> BranchingProcess:
+    return BranchingProcess(queue._rule._kernel(queue.arrival_rate, queue.service), queue._batch)
+
+
+def fifo(queue: PreemptiveLIFO) -> TransformSpec:
     """The workload that an arrival finds."""
-    return workload(queue._dynamics, queue.in_service)
+    return workload(_branching(queue), queue.in_service)
 
 
-def _stretch(intruders: PreemptiveLIFO, order: int, *, own: bool) -> Floats:
+def _stretch(overtakers: PreemptiveLIFO, order: int, *, own: bool) -> Floats:
     """-η as a series, or without ``own``, s - η."""
-    exponent = intruders.arrival_rate * series.of_law(intruders.busy_period, order)
+    exponent = overtakers.arrival_rate * overtakers.busy_period._series(order)
     exponent[1] += own
     return exponent
 
 
-def mixed(queue: PreemptiveLIFO, front: float) -> Recipe:
+def mixed(queue: PreemptiveLIFO, front: float) -> TransformSpec:
     """Who joins at the front waits for the service in progress, and who joins at the back for all the work.
 
     Either is then overtaken by later arrivals at the front.
@@ -36,38 +41,38 @@ def mixed(queue: PreemptiveLIFO, front: float) -> Recipe:
     back = fifo(queue)
     if front * queue.arrival_rate == 0:
         return back
-    intruders, ahead = PreemptiveLIFO(front * queue.arrival_rate, queue.service, "resume"), front * queue.load
-    remaining = queue._dynamics.rule.held("remaining")
+    overtakers, ahead = PreemptiveLIFO(front * queue.arrival_rate, queue.service, "resume"), front * queue.load
+    remaining = _branching(queue).kernel.held("remaining")
     delay = core.Transform.mixture([(ahead, remaining), (1 - front, back.transform)])
 
     def expansion(order: int) -> Floats:
-        plain = ahead * series.of_law(queue.in_service.remaining, order) + (1 - front) * back.expansion(order)
-        return series.compose(np.append(1.0, plain[1:]), _stretch(intruders, order, own=True))
+        plain = ahead * queue.in_service.remaining._series(order) + (1 - front) * back.expansion(order)
+        return series.compose(np.append(1.0, plain[1:]), _stretch(overtakers, order, own=True))
 
-    transform = delay.delayed(intruders.arrival_rate, intruders._dynamics.passage(), True)
+    transform = delay.delayed(overtakers.arrival_rate, _branching(overtakers).passage(), True)
     return replace(back, transform=transform, expansion=expansion, tilted=False)
 
 
-def preemptive_lifo(queue: PreemptiveLIFO) -> Recipe:
+def preemptive_lifo(queue: PreemptiveLIFO) -> TransformSpec:
     """The busy periods that interrupt the customer's own service."""
     service, rate = queue.service, queue.arrival_rate
-    # Arrivals that need no service leave no trace.
-    felt = rate * service.sf(0)
-    step = 1e-8 * felt
-    once = rate * service._transform.complement(complex(felt, step)).imag / step
-    return Recipe(
-        service._transform.delayed(rate, queue._dynamics.passage(), False),
-        lambda order: series.compose(series.of_law(service, order), _stretch(queue, order, own=False)),
+    # Arrivals that need no service add nothing to the wait.
+    visible_rate = rate * service.sf(0)
+    step = 1e-8 * visible_rate
+    once = rate * service._transform.complement(complex(visible_rate, step)).imag / step
+    return TransformSpec(
+        service._transform.delayed(rate, _branching(queue).passage(), False),
+        lambda order: series.compose(service._series(order), _stretch(queue, order, own=False)),
         service._has_moment,
         service,
         rate,
-        positive=service._transform.complement(felt).real,
-        uninterrupted=(once, felt),
+        positive=service._transform.complement(visible_rate).real,
+        uninterrupted=(once, visible_rate),
         keeps_atoms=True,
     )
 
 
-def lrpt(queue: PreemptiveLIFO) -> Recipe:
+def lrpt(queue: PreemptiveLIFO) -> TransformSpec:
     """All leave at the end of the busy period, so the work found is stretched, and the interruptions are added."""
     found, interruptions = fifo(queue), preemptive_lifo(queue)
 
@@ -75,15 +80,15 @@ def lrpt(queue: PreemptiveLIFO) -> Recipe:
         stretched = series.compose(found.expansion(order), _stretch(queue, order, own=True))
         return series.product(stretched, interruptions.expansion(order))
 
-    once, felt = interruptions.uninterrupted
+    once, visible_rate = interruptions.uninterrupted
     return replace(
         found,
-        transform=found.transform.delayed(queue.arrival_rate, queue._dynamics.passage(), True).plus(
+        transform=found.transform.delayed(queue.arrival_rate, _branching(queue).passage(), True).plus(
             interruptions.transform
         ),
         expansion=expansion,
         positive=queue.load + queue.idle_probability * interruptions.positive,
-        uninterrupted=(queue.idle_probability * once, felt),
+        uninterrupted=(queue.idle_probability * once, visible_rate),
         tilted=False,
     )
 

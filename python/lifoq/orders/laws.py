@@ -11,12 +11,11 @@ import numpy as np
 from lifoq import _checks
 from lifoq._checks import Floats
 from lifoq._errors import AccuracyWarning
+from lifoq._numerics.tolerances import TIE
+from lifoq.distributions.atomic import Atomic
+from lifoq.distributions.decomposition import Decomposition
 from lifoq.laws import Law, as_law
-from lifoq.laws.discrete import Atomic
-from lifoq.laws.pieces import Pieces
 
-# Logarithms this close count as equal.
-_TIE = 1e-9
 _LEVELS = np.array([1e-6, 1e-3, 0.03, 0.15, 0.35, 0.5])
 
 
@@ -92,10 +91,10 @@ def _failures(a: Law, b: Law, order: str, finite: bool) -> Iterator[float]:
         )
     for low, high in ((a_rising, b_rising), (a_falling, b_falling) if order == "cx" else (b_falling, a_falling)):
         excess = np.nan_to_num(np.exp(low) - np.exp(high))
-        failed = (low > high + _TIE * (1 + 1e-3 * np.abs(low))) & (low > -1e5) & (excess >= slack)
+        failed = (low > high + TIE * (1 + 1e-3 * np.abs(low))) & (low > -1e5) & (excess >= slack)
         if failed.any():
             yield float(points[failed][excess[failed].argmax()])
-    if order == "cx" and not math.isclose(a.mean(), b.mean(), rel_tol=_TIE):
+    if order == "cx" and not math.isclose(a.mean(), b.mean(), rel_tol=TIE):
         yield 0.0
     if order in ("st", "cx") and _is_heavier(a, b):
         far = np.append(np.geomspace(max(a._scale, b._scale), 1e300, 1000), np.inf)
@@ -111,7 +110,7 @@ def _is_heavier(a: Law, b: Law) -> bool:
 
 
 def _times(a: Law, b: Law, finite: bool) -> Floats:
-    atoms = np.concatenate([a._pieces.values, b._pieces.values, [0]])
+    atoms = np.concatenate([a._decomposition.values, b._decomposition.values, [0]])
     if finite:
         return np.unique(atoms)
     marks = np.unique([[*law.ppf(_LEVELS), *law.isf(_LEVELS), *law.support(), law._scale] for law in (a, b)])
@@ -138,8 +137,8 @@ def _curves(law: Law, order: str, points: Floats) -> tuple[Floats, Floats]:
 
 def _areas(law: Law, t: Floats) -> tuple[Floats, Floats, Floats]:
     """log E (X - t)⁺, log E min(X, t) and log E (t - X)⁺, on a grid that holds 0 and every atom."""
-    pieces, ends, total = law._pieces, np.append(t[1:], np.inf), np.logaddexp.accumulate
-    smooth, atoms = Pieces(densities=pieces.densities), np.full(t.size, -np.inf)
+    pieces, ends, total = law._decomposition, np.append(t[1:], np.inf), np.logaddexp.accumulate
+    smooth, atoms = Decomposition(densities=pieces.densities), np.full(t.size, -np.inf)
     atoms[np.searchsorted(t, pieces.values)] = np.log(pieces.masses)
     masses = smooth.log_mass(above=t, up_to=ends)
     past = smooth.log_expect(lambda start, x: np.log(np.abs(x - start)), t, above=t, up_to=ends)

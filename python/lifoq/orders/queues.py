@@ -1,6 +1,6 @@
 """Deciding which of two queues overflows less, after Koole, Nuyens and Righter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,14 +8,7 @@ from lifoq import _checks
 from lifoq.lifo import PreemptiveLIFO
 from lifoq.orders.laws import stochastically_smaller
 
-_LONGEST = 2**15 - 1
-# For each rule that has one, the order of services that orders the longest queues, and the source.
-_THEOREMS = {
-    "resume": ("lt", "Theorem 3.4 of Koole, Nuyens and Righter: the service is smaller in the Laplace transform order"),
-    # Their Theorem 3.9 claims this for the increasing concave order, which is false.
-    "restart": ("st", "what holds of Theorem 3.9 of Koole, Nuyens and Righter: the service is stochastically smaller"),
-}
-_RESAMPLE = "Theorem 3.6 of Koole, Nuyens and Righter: an attempt is the more likely to finish before the next arrival"
+_MAX_COMPARED = 2**15 - 1
 
 
 @dataclass(frozen=True)
@@ -53,7 +46,7 @@ def compare_max_queue(a: PreemptiveLIFO, b: PreemptiveLIFO) -> MaxQueueCompariso
     for name, queue in (("a", a), ("b", b)):
         if not isinstance(queue, PreemptiveLIFO):
             raise TypeError(f"{name} is {_checks.shown(queue)}; give a PreemptiveLIFO")
-    sizes = np.arange(_LONGEST + 1)
+    sizes = np.arange(_MAX_COMPARED + 1)
     first, second = a.max_queue_length.logsf(sizes), b.max_queue_length.logsf(sizes)
     with np.errstate(invalid="ignore"):
         apart = np.flatnonzero(np.abs(first - second) > 1e-10 * (1 + sizes))
@@ -74,10 +67,10 @@ def compare_max_queue(a: PreemptiveLIFO, b: PreemptiveLIFO) -> MaxQueueCompariso
 
 def _guarantee(better: PreemptiveLIFO, worse: PreemptiveLIFO) -> tuple[str | None, bool]:
     """The theorem by which ``better`` overflows no more than ``worse``, and whether that rests on a grid."""
-    if better != PreemptiveLIFO(**{**worse._fields(), "service": better.service}):
+    if better._rule._max_queue_order is None or better != replace(worse, service=better.service):
         return None, True
-    if better.preemption == "resample":
-        return (_RESAMPLE, False) if better.load <= worse.load * (1 + 1e-12) else (None, True)
-    order, theorem = _THEOREMS[better.preemption]
+    order, theorem = better._rule._max_queue_order
+    if order == "load":
+        return (theorem, False) if better.load <= worse.load * (1 + 1e-12) else (None, True)
     premise = stochastically_smaller(better.service, worse.service, order)
     return (theorem, premise.on_grid) if premise else (None, True)

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifoq import _checks
+from lifoq.lifo import SamplePath
 from lifoq.plot.canvas import RULE_STYLES, axes, matplotlib, whole_ticks
-from lifoq.simulation import SamplePath
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

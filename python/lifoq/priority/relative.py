@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lifoq import _checks
 from lifoq._checks import Floats
 from lifoq._errors import NoFormulaError
-from lifoq.laws.interface import elementwise
+from lifoq._numerics.arrays import elementwise
 from lifoq.priority.classes import Classes
 from lifoq.priority.simulated import SimulatedPriority
 

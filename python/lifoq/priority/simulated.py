@@ -7,7 +7,7 @@ from lifoq import _core
 from lifoq._checks import Floats
 from lifoq._errors import NoFormulaError
 from lifoq.simulation.model import Simulated
-from lifoq.simulation.request import Series
+from lifoq.simulation.protocol import Measure, Statistic
 
 
 class SimulatedPriority(Simulated):
@@ -24,13 +24,15 @@ class SimulatedPriority(Simulated):
         @property
         def mean_waiting_times(self) -> Floats: ...
 
-    def _offered(self) -> Mapping[str, Sequence[str]]:
-        return {"waiting_time": tuple(f"waiting_time[{index}]" for index in range(len(self.weights)))}
+    def _measures(self) -> Mapping[str, Measure]:
+        return {"waiting_time": Measure(tuple(f"waiting_time[{index}]" for index in range(len(self.weights))))}
 
-    def _simulator(self, series: Sequence[Series], limit: int) -> _core.Simulator:
-        laws, greatest = [law._core for law in self.services], max(self.weights)
+    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
+        laws, greatest = [law._sampler for law in self.services], max(self.weights)
         weights = [weight / greatest for weight in self.weights]
-        return _core.Simulator.conserving(self.arrival_rates, laws, self.within_class, series, limit, weights=weights)
+        return _core.Simulator.conserving(
+            self.arrival_rates, laws, self.within_class, statistics, limit, weights=weights
+        )
 
     def _has_light_busy_period(self) -> bool:
         return self._has_interval("waiting_time", 0)
@@ -43,4 +45,4 @@ class SimulatedPriority(Simulated):
             return 1 - self.load
         if method != "mean":
             raise NoFormulaError("only the mean waits are exact")
-        return self.mean_waiting_times[self._offered()["waiting_time"].index(label)]
+        return self.mean_waiting_times[self._measures()["waiting_time"].labels.index(label)]

@@ -10,7 +10,7 @@ from lifoq.lifo import PreemptiveLIFO
 from lifoq.report import replayed
 from lifoq.report.notices import collected
 from lifoq.report.output import number
-from lifoq.report.subjects import Subject
+from lifoq.report.scenarios import Scenario
 
 Findings: TypeAlias = dict[str, Any]
 
@@ -29,13 +29,13 @@ class Settings:
     seed: int
 
 
-def find(subject: Subject, settings: Settings, working_on: Callable[[str], AbstractContextManager[Any]]) -> Findings:
-    """Work out a report. ``working_on`` wraps the slow steps that show no progress of their own."""
-    trace, warnings, rules = subject.trace, list(subject.warnings), {}
+def find(scenario: Scenario, settings: Settings, working_on: Callable[[str], AbstractContextManager[Any]]) -> Findings:
+    """ActiveRun out a report. ``working_on`` wraps the slow steps that show no progress of their own."""
+    trace, warnings, rules = scenario.trace, list(scenario.warnings), {}
     arrivals = trace.arrival_times if trace else None
     for rule in settings.rules:
         with collected(warnings, f"Under {rule}, "):
-            queue = subject.queue(rule)
+            queue = scenario.queue(rule)
             with working_on(f"Solving {rule}"):
                 found = rules[rule] = _exact(queue, settings.overflow)
             found.update(simulated=None, replayed=None)
@@ -56,25 +56,25 @@ def find(subject: Subject, settings: Settings, working_on: Callable[[str], Abstr
                 "try more --customers."
             )
     findings: Findings = {
-        "arrival_rate": subject.arrival_rate,
-        "time_unit": subject.time_unit,
+        "arrival_rate": scenario.arrival_rate,
+        "time_unit": scenario.time_unit,
         "overflow": settings.overflow,
         "seed": settings.seed,
         "input": {
-            "source": subject.source,
+            "source": scenario.source,
             "rows": len(trace) if trace else None,
-            "mean_service": subject.service.mean(),
+            "mean_service": scenario.service.mean(),
             "duration_column": trace.duration_column if trace else None,
             "arrival_column": trace.arrival_column if trace else None,
             "gap_variation": None if arrivals is None else replayed.gap_variation(arrivals),
         },
-        "notes": list(subject.notes),
+        "notes": list(scenario.notes),
         "warnings": warnings,
         "rules": rules,
     }
     if arrivals is not None:
         _judge_arrivals(findings)
-    work = subject.arrival_rate * subject.service.mean()
+    work = scenario.arrival_rate * scenario.service.mean()
     if trace and work >= 1:
         warnings.insert(
             0,

@@ -8,14 +8,11 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
+from lifoq.lifo.rules import NAMED_RULES
+
 if TYPE_CHECKING:
     from rich.table import Table
 
-_MEANINGS = {
-    "resume": "goes on where it stopped",
-    "resample": "starts again with a new duration",
-    "restart": "starts again with the same duration",
-}
 _NONE = "-"
 _UNBOUNDED = 1000
 
@@ -85,7 +82,7 @@ def as_text(findings: dict[str, Any]) -> str:
             console.print(table)
         console.print()
         for rule in rules:
-            say(f"A preempted job {_MEANINGS[rule]}.", "bold", f"{rule}: ")
+            say(f"A preempted job {NAMED_RULES[rule]._meaning}.", "bold", f"{rule}: ")
         for warning in findings["warnings"]:
             console.print()
             say(warning, "bold red", "Warning: ")
@@ -135,7 +132,7 @@ def _rows(findings: dict[str, Any]) -> Iterator[_Row]:
     yield row("Load", "load", _load)
     yield row(f"Critical rate (per {unit})", "critical_arrival_rate")
     yield row("Headroom in the rate", "headroom", lambda share: "+" * (share > 0) + _percent(share))
-    yield row("Work wasted", "wasted_share", _percent)
+    yield row("ActiveRun wasted", "wasted_share", _percent)
     for key, name in names.items():
         yield row(f"{name} ({unit})", f"sojourn_time.{key}")
     yield row(f"Buffer for overflow {findings['overflow']:g}\nper busy period", "buffer_size")

@@ -9,7 +9,7 @@ from lifoq import plot
 from lifoq.plot.canvas import RULE_STYLES, matplotlib
 from lifoq.report.findings import Findings
 from lifoq.report.notices import collected
-from lifoq.report.subjects import Subject
+from lifoq.report.scenarios import Scenario
 from lifoq.traces.text import quoted
 
 _FORMATS = (".png", ".svg", ".pdf")
@@ -24,25 +24,25 @@ def check(path: str) -> None:
         raise ValueError(f"--plot is {quoted(path)}, in a folder that does not exist; make it, or give another")
 
 
-def save(subject: Subject, findings: Findings, path: str) -> None:
+def save(scenario: Scenario, findings: Findings, path: str) -> None:
     """Draw the mean sojourn against the rate, the tail of the sojourn, and the chance of overflow."""
     figure = matplotlib("figure").Figure(figsize=(13, 4.5), layout="constrained")
     by_rate, sojourn, overflow = figure.subplots(1, 3)
-    unit, rules = subject.time_unit, findings["rules"]
+    unit, rules = scenario.time_unit, findings["rules"]
     buffers = [found["buffer_size"] for found in rules.values() if found["stable"]]
     sizes = np.unique(np.linspace(0, 1.15 * max(filter(np.isfinite, buffers), default=25) + 1, 300).round())
     with collected(findings["warnings"], "In the picture, "):
-        plot.rules(subject.service, ax=by_rate)
+        plot.rules(scenario.service, ax=by_rate)
         for rule, found in rules.items():
-            queue, style = subject.queue(rule), RULE_STYLES[rule]
+            queue, style = scenario.queue(rule), RULE_STYLES[rule]
             plot.distribution(queue.max_queue_length, x=sizes, ax=overflow, marker="", **style)
             if found["stable"]:
                 plot.distribution(queue.sojourn_time, ax=sojourn, **style)
             if found["replayed"]:
                 mean = found["replayed"]["sojourn_time"]["mean"]
-                by_rate.plot(subject.arrival_rate, mean, "o", color=style["color"], zorder=3)
+                by_rate.plot(scenario.arrival_rate, mean, "o", color=style["color"], zorder=3)
 
-    _mark_rate(by_rate, subject.arrival_rate)
+    _mark_rate(by_rate, scenario.arrival_rate)
     by_rate.set(title="Headroom", xlabel=f"Arrivals per {unit}", ylabel=f"Mean sojourn time ({unit})")
     sojourn.set(title="Sojourn time", xlabel=f"x ({unit})", ylabel="P(sojourn time > x)")
     if unstable := [rule for rule, found in rules.items() if not found["stable"]]:

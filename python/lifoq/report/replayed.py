@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lifoq._checks import Floats
-from lifoq.simulation import replay
+from lifoq.lifo import replay
 
 # A difference counts only if it is beyond chance, and also beyond this factor, since a long log shows up any trifle.
 MATERIAL = 1.25

@@ -6,75 +6,72 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from lifoq import _core
 from lifoq._checks import Floats
 from lifoq.simulation.estimate import Estimate
-from lifoq.simulation.intervals import ROUNDING, Groups
+from lifoq.simulation.intervals import ROUNDING, RegenerativeEstimator
 
 # Times are capped here, where they can still be nudged without overflow.
-_LONGEST = 1e308
-# The least relative width of a bin.
-_BIN = 2.0**-8
+_MAX_TIME = 1e308
 
 
 class Histogram:
     """The bins that are not empty, closed on the right. A bin of no width holds one exact value.
 
-    ``counts`` has a row for each group. ``seen`` is the least and the greatest value. ``step`` is that of a
+    ``extremes`` are the least and the greatest value. ``step`` is that of a
     lattice that holds all the values, if there is one.
     """
 
     def __init__(
-        self,
-        lower: Floats,
-        upper: Floats,
-        counts: Floats,
-        seen: tuple[float, float],
-        groups: Groups,
-        step: float | None,
+        self, bins: _core.Bins, extremes: tuple[float, float], estimator: RegenerativeEstimator, step: float | None
     ) -> None:
-        self._step = step
-        self._groups, self._counts, self._edges = groups, counts.T, (lower, upper)
-        self._lower, self._upper = np.clip(self._edges, seen[0], min(seen[1], _LONGEST))
+        self._step, self._estimator = step, estimator
+        self._counts, self._edges = bins.counts.T, (bins.lower, bins.upper)
+        self._lower, self._upper = np.clip(self._edges, extremes[0], min(extremes[1], _MAX_TIME))
         # Row b counts the values in bin b or above; the last row is 0.
-        self._tails = np.vstack([self._counts[::-1].cumsum(axis=0)[::-1], np.zeros(len(counts))])
+        self._tails = np.vstack([self._counts[::-1].cumsum(axis=0)[::-1], np.zeros(len(bins.counts))])
 
     def above(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """Each group's count above x, and the shares by which interpolation may have overstated or understated it."""
-        nudged = np.minimum(x, _LONGEST) * (1 + ROUNDING)
+        nudged = np.minimum(x, _MAX_TIME) * (1 + ROUNDING)
         index = np.minimum(np.searchsorted(self._upper, nudged, side="right"), self._upper.size - 1)
         lower, upper = self._lower[index], self._upper[index]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             part = np.where(nudged >= upper, 0.0, np.where(x <= lower, 1.0, (upper - x) / (upper - lower)))
         counts = self._tails[index + 1] + part[..., None] * self._counts[index]
         inside = (x > self._edges[0][index]) & (nudged >= lower) & (nudged < upper)
-        mass = inside * self._counts[index].sum(axis=-1) / self._groups.size
-        return counts, mass * np.minimum(self._doubt[index], part), mass * np.minimum(self._doubt[index], 1 - part)
+        mass = inside * self._counts[index].sum(axis=-1) / self._estimator.size
+        return (
+            counts,
+            mass * np.minimum(self._uneven_share[index], part),
+            mass * np.minimum(self._uneven_share[index], 1 - part),
+        )
 
     def quantile(self, tail: Floats) -> Estimate:
         """The least x whose tail is at most ``tail``. The interval holds each x whose tail could be that."""
-        curves = self._groups.share(self._tails)
+        curves = self._estimator.share(self._tails)
         lowest, highest = np.minimum.accumulate(curves.low), np.maximum.accumulate(curves.high[::-1])[::-1]
         value = self._crossing(curves.value, tail, 0)
         low = np.where(tail >= lowest[0], 0.0, self._crossing(lowest, tail, -1))
         high = np.where(tail < highest[-1], math.inf, self._crossing(highest, tail, 1))
         if self._step:
             # Interpolation smooths a lattice away, and its quantiles are points of it.
-            below = low - np.minimum(self._step, _BIN * low)
+            below = low - np.minimum(self._step, _core.MIN_BIN_WIDTH * low)
             value, low, high = (np.ceil(x / self._step * (1 - 1e-9)) * self._step for x in (value, below, high))
         # Whole numbers are exact, and a bin of times that has no width holds a sum that was rounded.
         rounding = ROUNDING * (self._edges[0][-1] < self._edges[1][-1])
-        stderr = (high - low) / (2 * self._groups.t)
-        return Estimate(value, low * (1 - rounding), high * (1 + rounding), stderr, self._groups.confidence)
+        stderr = (high - low) / (2 * self._estimator.t)
+        return Estimate(value, low * (1 - rounding), high * (1 + rounding), stderr, self._estimator.confidence)
 
-    def _crossing(self, curve: Floats, level: Floats, lean: int) -> Floats:
-        """Where a falling curve, given at the edges, reaches ``level``; moved to one side by the doubt in that bin."""
+    def _crossing(self, curve: Floats, level: Floats, side: int) -> Floats:
+        """Where a falling curve, given at the edges, reaches ``level``, shifted by the uneven share of that bin."""
         index: NDArray[np.intp] = np.minimum(np.searchsorted(-curve[1:], -level * (1 + ROUNDING)), curve.size - 2)
         drop = np.maximum(curve[index] - curve[index + 1], 1e-300)
-        part = np.clip(np.clip((curve[index] - level) / drop, 0, 1) + lean * self._doubt[index], 0, 1)
+        part = np.clip(np.clip((curve[index] - level) / drop, 0, 1) + side * self._uneven_share[index], 0, 1)
         return self._lower[index] + part * (self._upper[index] - self._lower[index])
 
     @cached_property
-    def _doubt(self) -> Floats:
+    def _uneven_share(self) -> Floats:
         """The part of each bin that may not be spread evenly over it, as at an atom or the edge of a density.
 
         It is the amount by which the bin differs from its neighbours, beyond chance.

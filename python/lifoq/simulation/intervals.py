@@ -1,33 +1,34 @@
-"""Confidence intervals from independent groups of whole busy periods.
+"""Confidence intervals by the regenerative method of Crane and Iglehart, with the cycles gathered into groups.
 
-Customers of one busy period depend on each other; those of different groups do not. Every estimate is a ratio of two
-sums over the groups, and its error is read from how much the groups disagree.
+Customers of one regeneration cycle depend on each other; those of different groups do not. Every estimate is a ratio
+of two sums over the groups, and its error is read from how much the groups disagree.
 """
 
 import math
 
 import numpy as np
 
+from lifoq import _core
 from lifoq._checks import Floats
 from lifoq.simulation.estimate import Estimate
 
 # The relative rounding error allowed for in a time, so that an interval about a constant holds it.
-ROUNDING = 2.0**-42
+ROUNDING = _core.TIME_ROUNDING
 
 
-class Groups:
+class RegenerativeEstimator:
     """The number of observations in each group. Sums passed to the methods have the group on their last axis."""
 
-    def __init__(self, sizes: Floats, busy_periods: float, confidence: float) -> None:
+    def __init__(self, sizes: Floats, cycles: float, confidence: float) -> None:
         from scipy.special import stdtrit
 
         self.sizes, self.size, self.confidence = sizes, float(sizes.sum()), confidence
-        # Groups of unequal size tell less than as many equal ones.
+        # RegenerativeEstimator of unequal size tell less than as many equal ones.
         effective = self.size**2 / float(np.square(sizes).sum())
         self._enough = effective > 1.5
         self.t = float(stdtrit(effective - 1, (1 + confidence) / 2)) if self._enough else 1.0
         self._correction = effective / (effective - 1) if self._enough else 1.0
-        self._independent = min(self.size, busy_periods)
+        self._independent = min(self.size, cycles)
 
     def ratio(self, sums: Floats) -> tuple[Floats, Floats]:
         """The sum for each observation, and its standard error."""
@@ -49,7 +50,7 @@ class Groups:
         """The share of observations that were counted.
 
         The interval is Wilson's, for as many independent observations as would give the same standard error. For an
-        event never seen there is no standard error, and each busy period stands for one observation.
+        event never seen there is no standard error, and each cycle stands for one observation.
         """
         value, stderr = self.ratio(counts)
         value = np.clip(value, 0, 1)

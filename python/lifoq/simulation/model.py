@@ -11,10 +11,10 @@ from lifoq import _checks, _core
 from lifoq._checks import Seed
 from lifoq._errors import HeavyTailWarning, warn
 from lifoq.simulation.progress import Progress
+from lifoq.simulation.protocol import SimulationModel, SimulatorSpec
 from lifoq.simulation.request import Request, request
 from lifoq.simulation.run import Run
-from lifoq.simulation.subject import Job, Subject
-from lifoq.simulation.workers import Work, complete
+from lifoq.simulation.workers import ActiveRun, complete
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -24,11 +24,11 @@ MAX_THREADS = 1024
 BUSY_PERIOD_LIMIT = 20_000_000
 # A run to a precision starts with this many customers, and goes on until it has this many busy periods: an interval
 # from fewer is too often narrow by luck.
-FIRST_STAGE = 50_000
-LEAST_BUSY_PERIODS = 5_000
+PILOT_CUSTOMERS = 50_000
+MIN_BUSY_PERIODS = 5_000
 
 
-class Simulated(Subject):
+class Simulated(SimulationModel):
     """Gives a model its ``simulate`` method."""
 
     def simulate(
@@ -55,8 +55,8 @@ class Simulated(Subject):
         rng : int, numpy.random.Generator or None
             The seed. It fixes the result for any ``threads`` or ``executor``, though not across releases of lifoq.
         measures : list of str, optional
-            What to tally, by the model's own names. The default is all but ``"in_service"``. The idle and loss
-            probabilities always are.
+            What to tally, by the model's own names. The default is all but the slowest, which the manual names.
+            The idle and loss probabilities always are.
         points : dict, optional
             For a measure, thresholds at which its tail is counted exactly rather than interpolated, as is needed at an
             atom: ``{"sojourn_time": [1.0]}``. A measure named here is tallied.
@@ -86,8 +86,8 @@ class Simulated(Subject):
         HeavyTailWarning
             If the busy period has infinite variance, so that no interval can be trusted.
         UserWarning
-            If a busy period had to be cut, 20 million customers after it was due to be the last of its piece of the
-            run, or with that many present. The run's ``truncated`` is then set.
+            If a busy period had to be cut, 20 million customers after it was due to be the last of its
+            replication, or with that many present. The run's ``truncated`` is then set.
 
         Examples
         --------
@@ -165,11 +165,14 @@ def simulate_many(
     if rtol is not None and not all(asked.measures for asked, _, _ in prepared):
         raise ValueError("rtol applies to the means of the measures, and measures is empty; name at least one")
     seeds = _checks.generator(rng).integers(2**64, size=len(models), dtype=np.uint64).tolist()
-    first = customers if rtol is None else min(customers, FIRST_STAGE)
-    work = [Work(job, built, _core.Tallies(seed, first)) for (_, job, built), seed in zip(prepared, seeds, strict=True)]
+    first = customers if rtol is None else min(customers, PILOT_CUSTOMERS)
+    work = [
+        ActiveRun(spec, built, _core.Tallies(seed, first))
+        for (_, spec, built), seed in zip(prepared, seeds, strict=True)
+    ]
     runs = [
-        Run(job.model, asked, tallies, confidence)
-        for (asked, _, _), (job, _, tallies) in zip(prepared, work, strict=True)
+        Run(spec.model, asked, tallies, confidence)
+        for (asked, _, _), (spec, _, tallies) in zip(prepared, work, strict=True)
     ]
 
     with bar:
@@ -186,26 +189,28 @@ def _cpus() -> int:
     return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, MAX_THREADS)
 
 
-def _prepare(models: list[Simulated], measures: Any, points: Any) -> list[tuple[Request, Job, _core.Simulator]]:
+def _prepare(
+    models: list[Simulated], measures: Any, points: Any
+) -> list[tuple[Request, SimulatorSpec, _core.Simulator]]:
     """Check each model and build its simulator. What repeats is done once, which matters to many short runs."""
     requests: dict[tuple[Any, ...], Request] = {}
-    prepared: dict[int, tuple[Request, Job, _core.Simulator]] = {}
+    prepared: dict[int, tuple[Request, SimulatorSpec, _core.Simulator]] = {}
     for index, model in enumerate(models):
         if not isinstance(model, Simulated):
             raise TypeError(
                 f"models[{index}] is {_checks.shown(model)}; give a PreemptiveLIFO, RelativePriority or MG1"
             )
         if id(model) not in prepared:
-            offered = model._offered()
+            offered = model._measures()
             key = tuple(offered.values())
             asked = requests[key] = requests.get(key) or request(offered, measures, points)
-            job = Job(model, asked.series, BUSY_PERIOD_LIMIT)
-            prepared[id(model)] = asked, job, job.simulator()
-    heavy = [job.model for _, job, _ in prepared.values() if not job.model._has_light_busy_period()]
+            spec = SimulatorSpec(model, asked.statistics, BUSY_PERIOD_LIMIT)
+            prepared[id(model)] = asked, spec, spec.simulator()
+    heavy = [spec.model for _, spec, _ in prepared.values() if not spec.model._has_light_busy_period()]
     if heavy:
         which = "this model" if len(prepared) == 1 else f"{len(heavy)} of the models, the first being {heavy[0]!r},"
         warn(
-            f"the busy period of {which} has infinite variance, so a run can look settled and be wrong, and no "
+            f"the busy period of {which} has infinite variance, so a run can look converged and be wrong, and no "
             "interval can be trusted; use the exact results",
             HeavyTailWarning,
         )
@@ -213,12 +218,12 @@ def _prepare(models: list[Simulated], measures: Any, points: Any) -> list[tuple[
 
 
 def _extend(run: Run, rtol: float, most: int) -> bool:
-    """Aim a run at the length that should reach ``rtol``, and say whether it has further to go."""
+    """Extend a run to the length that should reach ``rtol``, and say whether it has further to go."""
     # A half-width falls as the square root of the length.
-    growth = max(min(run._precision() / rtol, 1e9) ** 2, LEAST_BUSY_PERIODS / run._tallies.counts()[:, 3].sum())
+    growth = max(min(run._precision() / rtol, 1e9) ** 2, MIN_BUSY_PERIODS / run._tallies.counts().regenerations.sum())
     if growth <= 1 or run.customers >= most or run.truncated:
         return False
-    run._tallies.aim(min(most, int(run.customers * min(max(1.1 * growth, 1.25), 16))))
+    run._tallies.set_target(min(most, int(run.customers * min(max(1.1 * growth, 1.25), 16))))
     return True
 
 

@@ -8,21 +8,22 @@ from typing import TYPE_CHECKING, Any
 from lifoq import _core
 from lifoq._errors import NoFormulaError
 from lifoq.simulation.estimate import Estimate
-from lifoq.simulation.intervals import Groups
-from lifoq.simulation.request import ALWAYS, COUNTS, Request
-from lifoq.simulation.subject import Subject
-from lifoq.simulation.tallied import SimulatedCount, SimulatedService, SimulatedTime
+from lifoq.simulation.intervals import RegenerativeEstimator
+from lifoq.simulation.protocol import SimulationModel
+from lifoq.simulation.request import ALWAYS, Request
+from lifoq.simulation.tallied import SimulatedCount, SimulatedTime
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_FIELDS = ("model", "confidence", "_request", "_tallies")
 
 
 class Run:
     """What one simulation saw, under the names that the model uses for the exact quantities.
 
     ``simulate`` and `simulate_many` return these. Each measure that was tallied is an attribute: a `SimulatedTime`
-    such as ``run.sojourn_time``, a `SimulatedCount` such as ``run.visits``, the `SimulatedService` ``run.in_service``,
-    or a tuple with one for each class, such as ``run.waiting_time[0]``.
+    or a `SimulatedCount`, or several of them if the measure has parts or the model has classes.
 
     Attributes
     ----------
@@ -32,7 +33,7 @@ class Run:
         The level of every interval.
     """
 
-    def __init__(self, model: Subject, request: Request, tallies: _core.Tallies, confidence: float) -> None:
+    def __init__(self, model: SimulationModel, request: Request, tallies: _core.Tallies, confidence: float) -> None:
         self.model, self.confidence = model, confidence
         self._request, self._tallies = request, tallies
 
@@ -49,16 +50,17 @@ class Run:
     @property
     def idle_probability(self) -> Estimate:
         """The share of time for which the server is idle."""
-        _, _, arrivals, busy_periods = self._tallies.counts().T
-        return Groups(arrivals, busy_periods.sum(), self.confidence).share(busy_periods)
+        counts = self._tallies.counts()
+        estimator = RegenerativeEstimator(counts.observations, counts.regenerations.sum(), self.confidence)
+        return estimator.share(counts.found_idle)
 
     @property
     def loss_probability(self) -> Estimate:
         """The share of customers turned away; exactly 0 without a capacity."""
         if not self.model._loses_customers():
             return Estimate(0.0, 0.0, 0.0, 0.0, self.confidence)
-        customers, lost, _, busy_periods = self._tallies.counts().T
-        return Groups(customers, busy_periods.sum(), self.confidence).share(lost)
+        counts = self._tallies.counts()
+        return RegenerativeEstimator(counts.customers, counts.regenerations.sum(), self.confidence).share(counts.lost)
 
     def compare(self) -> "pd.DataFrame":
         """A table of exact values beside simulated ones.
@@ -74,27 +76,34 @@ class Run:
         import pandas as pd
 
         rows = {}
-        for label, series in self._observed():
-            rows[f"{label}.mean()"] = self._beside(series.mean(), label, "mean")
+        for label, distribution in self._observed():
+            rows[f"{label}.mean()"] = self._beside(distribution.mean(), label, "mean")
             if self.model._has_interval(label, 2):
-                rows[f"{label}.var()"] = self._beside(series.var(), label, "var")
-            rows[f"{label}.ppf(0.99)"] = self._beside(series.ppf(0.99), label, "ppf", 0.99)
+                rows[f"{label}.var()"] = self._beside(distribution.var(), label, "var")
+            rows[f"{label}.ppf(0.99)"] = self._beside(distribution.ppf(0.99), label, "ppf", 0.99)
         for name in self._probabilities():
             rows[name] = self._beside(getattr(self, name), name, None)
         return pd.DataFrame(list(rows.values()), list(rows), ["exact", "simulated", "low", "high"])
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in self.model._offered():
+        if name.startswith("_") or name not in self.model._measures():
             raise AttributeError(f"a run has no attribute {name!r}", name=name, obj=self)
         if name not in self._request.measures:
             raise AttributeError(f"the run did not tally {name}; simulate with {name!r} among the measures")
-        parts: list[Any] = [self._series[label] for label in self.model._offered()[name]]
-        if name == "in_service":
-            pairs = {
-                at: self._tallied(index) for index, (label, at) in enumerate(self._request.series) if label == name
-            }
-            return SimulatedService(*parts, pairs)  # type: ignore[call-arg]
-        return self._series.get(name, tuple(parts))
+        measure = self.model._measures()[name]
+        parts = [self._distributions[label] for label in measure.labels]
+        if measure.joint:
+            statistics = enumerate(self._request.statistics)
+            return measure.joint(
+                *parts, {at: self._tallied(index) for index, (label, at) in statistics if label == name}
+            )
+        return self._distributions.get(name, tuple(parts))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _FIELDS}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({name: state[name] for name in _FIELDS})
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *self._request.measures})
@@ -116,26 +125,30 @@ class Run:
             f"Run of {self.customers:,} customers{', truncated' * self.truncated}, {100 * self.confidence:g}% intervals"
         )
         rows = [["", "estimate", "low", "high"]]
-        for label, series in self._observed():
-            value, *ends = series._mean()._texts()
+        for label, distribution in self._observed():
+            value, *ends = distribution._mean()._texts()
             rows.append([f"{label}.mean()", value, *(ends if self.model._has_interval(label, 1) else ["?", "?"])])
         return title, rows + [[name, *getattr(self, name)._texts()] for name in self._probabilities()]
 
     def _tallied(self, index: int) -> Any:
-        label, points = self._request.series[index]
-        kind = SimulatedCount if label in COUNTS or label == "in_service" else SimulatedTime
+        label, points = self._request.statistics[index]
+        times = [measure.labels for measure in self.model._measures().values() if not measure.is_count]
+        kind = SimulatedTime if any(label in labels for labels in times) else SimulatedCount
         return kind(label, self._tallies, index, points, self.confidence, self.model)
 
     @cached_property
-    def _series(self) -> dict[str, SimulatedTime | SimulatedCount]:
-        return self._read_series()
+    def _distributions(self) -> dict[str, SimulatedTime | SimulatedCount]:
+        return self._read_distributions()
 
-    def _read_series(self) -> dict[str, SimulatedTime | SimulatedCount]:
-        labels = enumerate(label for label, _ in self._request.series)
-        return {label: self._tallied(index) for index, label in labels if label != "in_service"}
+    def _read_distributions(self) -> dict[str, SimulatedTime | SimulatedCount]:
+        parts = {label for measure in self.model._measures().values() for label in measure.labels}
+        statistics = enumerate(self._request.statistics)
+        return {label: self._tallied(index) for index, (label, _) in statistics if label in parts}
 
     def _observed(self) -> Iterator[tuple[str, SimulatedTime | SimulatedCount]]:
-        return ((label, series) for label, series in self._series.items() if series.observations)
+        return (
+            (label, distribution) for label, distribution in self._distributions.items() if distribution.observations
+        )
 
     def _probabilities(self) -> tuple[str, ...]:
         return ALWAYS if self.model._loses_customers() else ALWAYS[:1]
@@ -150,10 +163,10 @@ class Run:
     def _precision(self) -> float:
         """The greatest relative half-width among the means that were asked for."""
         # The tallies may still grow, so nothing is cached yet.
-        so_far = self._read_series().values()
-        if any(not series.observations for series in so_far):
+        so_far = self._read_distributions().values()
+        if any(not distribution.observations for distribution in so_far):
             return math.inf
-        estimates = [series._mean() for series in so_far]
+        estimates = [distribution._mean() for distribution in so_far]
         estimates += [getattr(self, name) for name in ALWAYS if name in self._request.measures]
         varying = [estimate for estimate in estimates if estimate.high > estimate.value * (1 + 1e-12)]
         return max((each.high / each.value - 1 if each.value else math.inf for each in varying), default=0.0)

@@ -2,16 +2,22 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use lifoq_core::inversion::{Function, Inverter, Settings};
+use lifoq_core::numerics::inversion::{Function, Inverter, Settings};
 use lifoq_core::{Error, Result};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::signals::watching;
+use crate::arrays::{Field, field};
+use crate::signals::interruptible;
 use crate::to_python;
 use crate::transform::PyTransform;
 
-pub type Floats<'py> = Bound<'py, PyArray1<f64>>;
+/// The values of an inverted function, and the error of each.
+#[pyclass(module = "lifoq._core", frozen, get_all)]
+pub struct Inverse {
+    values: Field,
+    errors: Field,
+}
 
 #[pyclass(name = "Inverter", module = "lifoq._core", frozen)]
 pub struct PyInverter(Mutex<Inverter>);
@@ -19,45 +25,44 @@ pub struct PyInverter(Mutex<Inverter>);
 #[pymethods]
 impl PyInverter {
     #[new]
+    #[pyo3(signature = (transform, *, unit, lattice_rate, periods, tolerance, tilt=0.0, relative_tolerance=0.0, condition=1.0, irregular=false))]
+    #[expect(clippy::too_many_arguments)]
     fn new(
         transform: &PyTransform,
         unit: f64,
         lattice_rate: Option<f64>,
         periods: Vec<f64>,
+        tolerance: f64,
         tilt: f64,
-        tolerances: (f64, f64),
+        relative_tolerance: f64,
         condition: f64,
+        irregular: bool,
     ) -> PyResult<Self> {
-        let (tolerance, relative_tolerance) = tolerances;
-        let settings = Settings { unit, lattice_rate, periods, tilt, tolerance, relative_tolerance, condition };
+        let settings =
+            Settings { unit, lattice_rate, periods, tilt, tolerance, relative_tolerance, condition, irregular };
         Ok(Self(Mutex::new(Inverter::new(transform.0.clone(), settings).map_err(to_python)?)))
     }
 
-    /// The tail; with `rivals`, only as accurately as tells on which side of each it lies.
-    #[pyo3(signature = (points, rivals = None))]
-    fn survival<'py>(
+    /// The tail; with `thresholds`, only as accurately as tells on which side of each it lies.
+    #[pyo3(signature = (points, thresholds = None))]
+    fn survival(
         &self,
-        py: Python<'py>,
+        py: Python<'_>,
         points: PyReadonlyArray1<f64>,
-        rivals: Option<Vec<f64>>,
-    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
-        let rival = |index: usize| rivals.as_ref().and_then(|rivals| rivals.get(index).copied());
-        self.invert(py, points.as_slice()?, |index| rival(index).map_or(Function::Survival, Function::SideOf))
+        thresholds: Option<Vec<f64>>,
+    ) -> PyResult<Inverse> {
+        let threshold = |index: usize| thresholds.as_ref().and_then(|thresholds| thresholds.get(index).copied());
+        self.invert(py, points.as_slice()?, |index| threshold(index).map_or(Function::Survival, Function::SideOf))
     }
 
-    fn density<'py>(&self, py: Python<'py>, points: PyReadonlyArray1<f64>) -> PyResult<(Floats<'py>, Floats<'py>)> {
+    fn density(&self, py: Python<'_>, points: PyReadonlyArray1<f64>) -> PyResult<Inverse> {
         self.invert(py, points.as_slice()?, |_| Function::Density)
     }
 }
 
 impl PyInverter {
-    fn invert<'py>(
-        &self,
-        py: Python<'py>,
-        points: &[f64],
-        function: impl Fn(usize) -> Function + Sync,
-    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
-        let (values, errors): (Vec<f64>, Vec<f64>) = watching(py, |interrupted| {
+    fn invert(&self, py: Python<'_>, points: &[f64], function: impl Fn(usize) -> Function + Sync) -> PyResult<Inverse> {
+        let (values, errors): (Vec<f64>, Vec<f64>) = interruptible(py, |interrupted| {
             let mut inverter = self.0.lock().unwrap_or_else(PoisonError::into_inner);
             let invert = |(index, &x)| {
                 if index % 16 == 15 && interrupted() {
@@ -67,6 +72,6 @@ impl PyInverter {
             };
             points.iter().enumerate().map(invert).collect::<Result<_>>()
         })?;
-        Ok((values.into_pyarray(py), errors.into_pyarray(py)))
+        Ok(Inverse { values: field(py, values), errors: field(py, errors) })
     }
 }

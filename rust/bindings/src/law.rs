@@ -35,7 +35,7 @@ impl PyLaw {
 
     #[staticmethod]
     fn tabulated(density: &PyDensity) -> PyResult<Self> {
-        Ok(Self(Arc::new(Tabulated::new(&density.0).map_err(to_python)?)))
+        Ok(Self(Arc::new(Tabulated::new(&density.density).map_err(to_python)?)))
     }
 
     fn closed_form(&self) -> Option<PyTransform> {

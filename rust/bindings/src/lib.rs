@@ -1,6 +1,8 @@
 //! The extension module `lifoq._core`: converts arguments, releases the GIL and maps errors.
 
+mod arrays;
 mod inversion;
+mod kernel;
 mod law;
 mod quadrature;
 mod recursions;
@@ -20,16 +22,42 @@ fn to_python(error: Error) -> PyErr {
 }
 
 #[pymodule]
-fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    module.add_class::<law::PyLaw>()?;
-    module.add_class::<quadrature::PyDensity>()?;
-    module.add_class::<transform::PyAtoms>()?;
-    module.add_class::<transform::PyTransform>()?;
-    module.add_class::<transform::PyKernel>()?;
-    module.add_class::<inversion::PyInverter>()?;
-    module.add_function(wrap_pyfunction!(recursions::max_queue_log_tails, module)?)?;
-    module.add_function(wrap_pyfunction!(recursions::solve_renewal, module)?)?;
-    module.add_function(wrap_pyfunction!(recursions::busy_period_customers, module)?)?;
-    simulation::register(module)
+mod _core {
+    use lifoq_core::simulation::tally;
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::inversion::{Inverse, PyInverter};
+    #[pymodule_export]
+    use crate::kernel::{PyKernel, PyRule, PyService};
+    #[pymodule_export]
+    use crate::law::PyLaw;
+    #[pymodule_export]
+    use crate::quadrature::PyDensity;
+    #[pymodule_export]
+    use crate::recursions::{MaxQueueTails, Progeny, busy_period_customers, max_queue_log_tails, solve_renewal};
+    #[pymodule_export]
+    use crate::simulation::lifo::{PyLifo, replay};
+    #[pymodule_export]
+    use crate::simulation::models::{PyArrivals, PySimulator};
+    #[pymodule_export]
+    use crate::simulation::runs::{complete_runs, simulate_replications};
+    #[pymodule_export]
+    use crate::simulation::tallies::{Bins, Counts, Moments, Tallies};
+    #[pymodule_export]
+    use crate::transform::{PyAtoms, PyTransform};
+
+    #[pymodule_export]
+    #[expect(non_upper_case_globals)]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const MIN_BIN_WIDTH: f64 = tally::MIN_BIN_WIDTH;
+    #[pymodule_export]
+    const TIME_ROUNDING: f64 = tally::TIME_ROUNDING;
+
+    /// Nothing here is public, and the stub would have to repeat the list.
+    #[pymodule_init]
+    fn drop_all(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        module.delattr("__all__")
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lifoq_core::quadrature::{self, Density, Source};
+use lifoq_core::numerics::quadrature::{self, Density, Source, Tabulation};
 use lifoq_core::{Error, Result};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::call::PyCallArgs;
@@ -47,7 +47,13 @@ impl Source for Formulas<'_> {
 }
 
 #[pyclass(name = "Density", module = "lifoq._core", frozen)]
-pub struct PyDensity(pub Arc<Density>);
+pub struct PyDensity {
+    pub density: Arc<Density>,
+    #[pyo3(get)]
+    mass: f64,
+    #[pyo3(get)]
+    has_edges: bool,
+}
 
 #[pymethods]
 impl PyDensity {
@@ -58,25 +64,26 @@ impl PyDensity {
         edges: Vec<f64>,
         decay: f64,
         abscissa: f64,
-    ) -> PyResult<(Self, f64, bool)> {
+    ) -> PyResult<Self> {
         let mut source = Formulas { logs, masses, caller: Caller::default() };
         let result = quadrature::tabulate(&mut source, &edges, decay, abscissa);
-        let (density, found, rough) = source.caller.finish(result)?;
-        Ok((Self(Arc::new(density)), found, rough))
+        let Tabulation { density, mass, has_edges } = source.caller.finish(result)?;
+        Ok(Self { density: Arc::new(density), mass, has_edges })
     }
 
     #[staticmethod]
     fn steps(lows: Vec<f64>, highs: Vec<f64>, masses: Vec<f64>, abscissa: f64) -> PyResult<Self> {
-        Ok(Self(Arc::new(Density::steps(&lows, &highs, &masses, abscissa).map_err(to_python)?)))
+        let density = Arc::new(Density::steps(&lows, &highs, &masses, abscissa).map_err(to_python)?);
+        Ok(Self { density, mass: masses.iter().sum(), has_edges: true })
     }
 
     fn transform(&self) -> PyTransform {
-        PyTransform(self.0.clone())
+        PyTransform(self.density.clone())
     }
 
     fn log_expectations(&self, integrand: Bound<'_, PyAny>, tilt: f64, limits: Vec<(f64, f64)>) -> PyResult<Vec<f64>> {
         let (py, mut caller) = (integrand.py(), Caller::default());
-        let result = quadrature::log_expectations(&self.0, tilt, &limits, &mut |owners, times| {
+        let result = quadrature::log_expectations(&self.density, tilt, &limits, &mut |owners, times| {
             let owners = PyArray1::from_iter(py, owners.iter().map(|&owner| owner as isize));
             caller.call(&integrand, (owners, PyArray1::from_slice(py, times)))
         });

@@ -1,23 +1,30 @@
 //! The recursions for queue lengths and counts.
 
-use lifoq_core::{max_queue, progeny, renewal};
+use lifoq_core::exact::{max_queue, progeny, renewal};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use crate::inversion::Floats;
-use crate::signals::watching;
-use crate::transform::PyKernel;
+use crate::arrays::{Field, Floats, field};
+use crate::kernel::PyKernel;
+use crate::signals::interruptible;
+
+#[pyclass(module = "lifoq._core", frozen, get_all)]
+pub struct MaxQueueTails {
+    overflow: Field,
+    during_service: Field,
+}
 
 #[pyfunction]
-pub fn max_queue_log_tails<'py>(
-    py: Python<'py>,
+pub fn max_queue_log_tails(
+    py: Python<'_>,
     kernel: &PyKernel,
     batch_tail: Vec<f64>,
     slope: f64,
     count: usize,
-) -> PyResult<[Floats<'py>; 2]> {
-    let tables = watching(py, |interrupted| max_queue::log_tails(&kernel.0, &batch_tail, slope, count, interrupted))?;
-    Ok(tables.map(|table| table.into_pyarray(py)))
+) -> PyResult<MaxQueueTails> {
+    let tails =
+        interruptible(py, |interrupted| max_queue::log_tails(&*kernel.0, &batch_tail, slope, count, interrupted))?;
+    Ok(MaxQueueTails { overflow: field(py, tails.overflow), during_service: field(py, tails.during_service) })
 }
 
 #[pyfunction]
@@ -25,8 +32,14 @@ pub fn solve_renewal(py: Python<'_>, weights: Vec<f64>, forcing: Vec<f64>, count
     py.detach(|| renewal::solve(&weights, &forcing, count)).into_pyarray(py)
 }
 
+#[pyclass(module = "lifoq._core", frozen, get_all)]
+pub struct Progeny {
+    masses: Field,
+    tails: Field,
+}
+
 #[pyfunction]
-pub fn busy_period_customers(py: Python<'_>, batch: Vec<f64>, preemptions: Vec<f64>) -> PyResult<[Floats<'_>; 2]> {
-    let tables = watching(py, |_| progeny::customers(&batch, &preemptions))?;
-    Ok(tables.map(|table| table.into_pyarray(py)))
+pub fn busy_period_customers(py: Python<'_>, batch: Vec<f64>, preemptions: Vec<f64>) -> PyResult<Progeny> {
+    let law = interruptible(py, |_| progeny::customers(&batch, &preemptions))?;
+    Ok(Progeny { masses: field(py, law.masses), tails: field(py, law.tails) })
 }

@@ -8,17 +8,17 @@ use pyo3::prelude::*;
 use crate::to_python;
 
 /// Taking the GIL more often than this would slow the work when other threads are busy.
-const PATIENCE: Duration = Duration::from_millis(100);
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Runs `work`, which may ask as often as it likes whether a signal handler has raised.
-pub fn watching<T: Send>(
+pub fn interruptible<T: Send>(
     py: Python<'_>,
     work: impl FnOnce(&dyn Fn() -> bool) -> lifoq_core::Result<T> + Send,
 ) -> PyResult<T> {
     py.detach(|| {
         let (checked, raised) = (Cell::new(Instant::now()), Cell::new(None));
         let interrupted = || {
-            if checked.get().elapsed() < PATIENCE {
+            if checked.get().elapsed() < SIGNAL_INTERVAL {
                 return false;
             }
             checked.set(Instant::now());

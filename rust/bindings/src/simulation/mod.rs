@@ -1,17 +1,6 @@
-//! Simulation: the models, the runs, and single customers' records.
+//! Simulation: the models, the runs, and what they tally.
 
-mod models;
-mod records;
-mod runs;
-
-use pyo3::prelude::*;
-
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<models::PySimulator>()?;
-    module.add_class::<runs::Tallies>()?;
-    module.add_function(wrap_pyfunction!(runs::complete_runs, module)?)?;
-    module.add_function(wrap_pyfunction!(runs::simulate_pieces, module)?)?;
-    module.add_function(wrap_pyfunction!(records::replay, module)?)?;
-    module.add_function(wrap_pyfunction!(records::records, module)?)?;
-    module.add_function(wrap_pyfunction!(records::sample_path, module)?)
-}
+pub mod lifo;
+pub mod models;
+pub mod runs;
+pub mod tallies;

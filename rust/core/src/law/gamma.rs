@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Law;
+use crate::numerics::transform::{C, Lst, Shared, Transform};
 use crate::random::{Sample, Stream};
-use crate::transform::{C, Lst, Shared, Transform};
 
 #[derive(Clone)]
 pub struct Gamma {

@@ -1,8 +1,8 @@
 //! The lognormal law.
 
 use super::Law;
+use crate::numerics::vector;
 use crate::random::{Sample, Stream};
-use crate::vector;
 
 pub struct Lognormal {
     pub mu: f64,

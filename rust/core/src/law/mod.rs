@@ -19,8 +19,8 @@ pub use discrete::Discrete;
 pub use mixture::Mixture;
 pub use tabulated::Tabulated;
 
+use crate::numerics::transform::Shared;
 use crate::random::Sample;
-use crate::transform::Shared;
 use crate::{Error, Result};
 
 pub trait Law: Sample {
@@ -30,16 +30,16 @@ pub trait Law: Sample {
     }
 }
 
-/// The law of a parametric family, with its parameters in the order of the Python class.
+/// The law of a parametric family, by the name and parameters that its Python class gives.
 pub fn named(family: &str, parameters: &[f64]) -> Result<Arc<dyn Law>> {
     Ok(match (family, parameters) {
-        ("Deterministic", &[value]) => Arc::new(deterministic::Deterministic { value }),
-        ("Exponential", &[rate]) => Arc::new(exponential::Exponential { mean: 1.0 / rate }),
-        ("Gamma", &[shape, scale]) => Arc::new(gamma::Gamma { shape, scale }),
-        ("Lognormal", &[mu, sigma]) => Arc::new(lognormal::Lognormal { mu, sigma }),
-        ("Pareto", &[shape, scale]) => Arc::new(pareto::Pareto { shape, scale }),
-        ("Uniform", &[low, high]) => Arc::new(uniform::Uniform { low, high }),
-        ("Weibull", &[shape, scale]) => Arc::new(weibull::Weibull { shape, scale }),
+        ("deterministic", &[value]) => Arc::new(deterministic::Deterministic { value }),
+        ("exponential", &[rate]) => Arc::new(exponential::Exponential { mean: 1.0 / rate }),
+        ("gamma", &[shape, scale]) => Arc::new(gamma::Gamma { shape, scale }),
+        ("lognormal", &[mu, sigma]) => Arc::new(lognormal::Lognormal { mu, sigma }),
+        ("pareto", &[shape, scale]) => Arc::new(pareto::Pareto { shape, scale }),
+        ("uniform", &[low, high]) => Arc::new(uniform::Uniform { low, high }),
+        ("weibull", &[shape, scale]) => Arc::new(weibull::Weibull { shape, scale }),
         _ => return Err(Error::Invalid(format!("no law is {family}{parameters:?}"))),
     })
 }

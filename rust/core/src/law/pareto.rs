@@ -1,8 +1,8 @@
 //! The Pareto law, whose logarithm is exponential.
 
 use super::Law;
+use crate::numerics::vector;
 use crate::random::{Sample, Stream};
-use crate::vector;
 
 pub struct Pareto {
     pub shape: f64,

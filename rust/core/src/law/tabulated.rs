@@ -1,8 +1,8 @@
-//! Draws from a tabulated density: a cell by its mass, then a point in it by a cubic inverse.
+//! Draws from a tabulated density: a cell by the alias method, then a point in it by cubic Hermite inversion.
 
 use super::{BLOCK, Law, check_weights};
 use crate::Result;
-use crate::quadrature::{Density, Panel};
+use crate::numerics::quadrature::{Density, Panel};
 use crate::random::{Choice, Sample, Stream};
 
 /// The most that the log density changes over a cell. The cubic then errs by about 1e-8 of the cell.

@@ -1,8 +1,8 @@
 //! The Weibull law, a power of an exponential variate.
 
 use super::Law;
+use crate::numerics::vector;
 use crate::random::{Sample, Stream};
-use crate::vector;
 
 pub struct Weibull {
     pub shape: f64,

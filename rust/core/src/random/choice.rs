@@ -1,11 +1,11 @@
 //! Draws from a finite set in constant time, by Walker's alias method.
 
 use super::Stream;
-use crate::vector::widened;
+use crate::numerics::vector::simd_dispatch;
 
-/// A column yields its own index when the rest of the random word is under `keep`, else `alias`.
+/// An entry yields its own index when the rest of the random word is under `keep`, else `alias`.
 #[derive(Debug, Clone, Copy)]
-struct Column {
+struct AliasEntry {
     keep: u64,
     alias: u32,
 }
@@ -23,7 +23,7 @@ enum Method {
         rare: u32,
         below: u64,
     },
-    Table(Vec<Column>),
+    Alias(Vec<AliasEntry>),
 }
 
 impl Choice {
@@ -35,7 +35,7 @@ impl Choice {
                 rare: u32::from(second < first),
                 below: words_under(first.min(second) / (first + second)),
             },
-            _ => Method::Table(table(weights)),
+            _ => Method::Alias(table(weights)),
         })
     }
 
@@ -43,7 +43,7 @@ impl Choice {
     pub fn fill(&self, stream: &mut Stream, out: &mut [u32]) {
         let mut words = [0; 256];
         for block in out.chunks_mut(words.len()) {
-            widened(
+            simd_dispatch(
                 #[inline(always)]
                 || {
                     stream.generator.fill(&mut words[..block.len()], |word| word);
@@ -53,9 +53,9 @@ impl Choice {
                         &Method::Pair { rare, below } => {
                             pairs.for_each(|(index, word)| *index = rare ^ u32::from(word >= below))
                         }
-                        Method::Table(columns) => pairs.for_each(|(index, word)| {
-                            let (own, rest) = split(word, columns.len());
-                            let Column { keep, alias } = columns[own as usize];
+                        Method::Alias(entries) => pairs.for_each(|(index, word)| {
+                            let (own, rest) = split(word, entries.len());
+                            let AliasEntry { keep, alias } = entries[own as usize];
                             *index = std::hint::select_unpredictable(rest < keep, own, alias);
                         }),
                     }
@@ -77,22 +77,22 @@ fn split(word: u64, count: usize) -> (u32, u64) {
     ((product >> 64) as u32, product as u64)
 }
 
-fn table(weights: &[f64]) -> Vec<Column> {
+fn table(weights: &[f64]) -> Vec<AliasEntry> {
     let total: f64 = weights.iter().sum();
     let mut heights: Vec<f64> = weights.iter().map(|w| w / total * weights.len() as f64).collect();
     let indices = 0..weights.len() as u32;
-    let mut columns: Vec<Column> = indices.clone().map(|alias| Column { keep: 0, alias }).collect();
+    let mut entries: Vec<AliasEntry> = indices.clone().map(|alias| AliasEntry { keep: 0, alias }).collect();
     let (mut short, mut tall): (Vec<u32>, Vec<u32>) = indices.partition(|&i| heights[i as usize] < 1.0);
-    // A short column keeps its own height as given, so rounding falls only on the tall ones.
+    // A short entry keeps its own height as given, so rounding falls only on the tall ones.
     while let (Some(filled), Some(&donor)) = (short.pop(), tall.last()) {
         let height = heights[filled as usize];
-        columns[filled as usize] = Column { keep: words_under(height), alias: donor };
+        entries[filled as usize] = AliasEntry { keep: words_under(height), alias: donor };
         heights[donor as usize] -= 1.0 - height;
         if heights[donor as usize] < 1.0 {
             short.extend(tall.pop());
         }
     }
-    columns
+    entries
 }
 
 #[cfg(test)]
@@ -104,9 +104,9 @@ mod tests {
         let weights = [1e-12, 0.0, 3.0, 0.25, 1e-7, 0.75];
         let total: f64 = weights.iter().sum();
         let mut held = [0u128; 6];
-        for (index, column) in table(&weights).iter().enumerate() {
-            held[index] += u128::from(column.keep);
-            held[column.alias as usize] += (1 << 64) - u128::from(column.keep);
+        for (index, entry) in table(&weights).iter().enumerate() {
+            held[index] += u128::from(entry.keep);
+            held[entry.alias as usize] += (1 << 64) - u128::from(entry.keep);
         }
         for (held, weight) in held.iter().zip(weights) {
             let probability = *held as f64 / 2f64.powi(64) / 6.0;

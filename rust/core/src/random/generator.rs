@@ -1,7 +1,7 @@
 //! Interleaved xoshiro256+ generators, laid out so that one vector instruction steps several.
 
 const LANES: usize = 8;
-/// Words made at a time. With fewer, the compiler unrolls the loop over lanes instead of widening it.
+/// Words made at a time. With fewer, the compiler unrolls the loop over lanes instead of vectorising it.
 const ROUND: usize = 8 * LANES;
 
 #[derive(Debug, Clone)]
@@ -71,7 +71,7 @@ mod tests {
         let mut generator = Generator::new(7, 3);
         let start = generator.state;
         let mut words = [0; 20 * LANES + 3];
-        crate::vector::widened(
+        crate::numerics::vector::simd_dispatch(
             #[inline(always)]
             || generator.fill(&mut words, |word| word),
         );

@@ -1,9 +1,9 @@
 //! One reproducible stream, and the standard variates drawn from it.
 
 use super::generator::Generator;
-use crate::vector::{self, ln_finish, ln_reduce, ln_regular, sin_cos_turns, widened};
+use crate::numerics::vector::{self, ln_finish, ln_reduce, ln_regular, simd_dispatch, sin_cos_turns};
 
-/// Blocks of this length stay in the first-level cache, and their halves and thirds waste no random words.
+/// Blocks of this length visit in the first-level cache, and their halves and thirds waste no random words.
 const BLOCK: usize = 384;
 
 /// A source of variates. What it gives depends only on its seed, its index and the calls made.
@@ -21,7 +21,7 @@ impl Stream {
     /// Uniform variates strictly between 0 and 1: the midpoints of 2^52 equal cells.
     pub fn uniform(&mut self, out: &mut [f64]) {
         let convert = |word: u64| f64::from_bits(word >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0);
-        widened(
+        simd_dispatch(
             #[inline(always)]
             || self.generator.fill(out, convert),
         );
@@ -43,7 +43,7 @@ impl Stream {
             let (cuts, sums) = thirds.split_at_mut(thirds.len() / 3 * 2);
             let (first, second) = cuts.split_at_mut(sums.len());
             // Two short passes keep the CPU fuller than one whose every step waits for the last.
-            widened(
+            simd_dispatch(
                 #[inline(always)]
                 || {
                     for ((u, v), w) in first.iter_mut().zip(second.iter()).zip(sums.iter_mut()) {
@@ -56,7 +56,7 @@ impl Stream {
             );
             self.uniform(cuts);
             let (first, second) = cuts.split_at_mut(sums.len());
-            widened(
+            simd_dispatch(
                 #[inline(always)]
                 || {
                     for ((u, v), sum) in first.iter_mut().zip(second).zip(sums) {
@@ -78,7 +78,7 @@ impl Stream {
         let (angles, odd) = rest.split_at_mut(radii.len());
         self.exponential(radii);
         self.uniform(angles);
-        widened(
+        simd_dispatch(
             #[inline(always)]
             || {
                 for (first, second) in radii.iter_mut().zip(angles) {
@@ -114,7 +114,7 @@ impl Stream {
                 self.uniform(&mut factors[..block.len()]);
                 block.iter_mut().zip(&factors).for_each(|(product, factor)| *product *= factor);
             }
-            widened(
+            simd_dispatch(
                 #[inline(always)]
                 || block.iter_mut().for_each(|product| *product = -ln_regular(*product)),
             );
@@ -144,7 +144,7 @@ impl Stream {
             let (candidates, slacks) = (&mut candidates[..count], &mut slacks[..count]);
             self.normal(candidates);
             self.exponential(slacks);
-            widened(
+            simd_dispatch(
                 #[inline(always)]
                 || {
                     for (x, slack) in candidates.iter_mut().zip(slacks.iter_mut()) {

@@ -1,38 +1,42 @@
-//! Event-driven simulation.
+//! Event-driven simulation, by the regenerative method.
 //!
-//! A [`Run`] is a sequence of independent [`Piece`]s, each of whole busy periods from an empty queue.
-//! A piece drives a [`Queue`], which tallies what it sees into groups; the spread between the
+//! A [`Run`] is a sequence of independent [`Replication`]s, each of whole regeneration cycles.
+//! A replication drives a [`Queue`], which tallies what it sees into groups; the spread between the
 //! groups gives the confidence intervals.
 
+pub mod arrivals;
 pub mod conserving;
 pub mod lifo;
-mod piece;
+mod replication;
 mod run;
 mod schedule;
-mod supply;
 pub mod tally;
+mod variates;
 
-pub use piece::{Outcome, Piece, Simulator};
+pub use replication::{Outcome, Replication, Simulator};
 pub use run::{Run, complete};
-pub use schedule::{Poll, simulate_pieces};
-pub use supply::Streams;
+pub use schedule::{Poll, simulate_replications};
+pub use variates::Streams;
 
 use tally::Recorder;
 
-/// A queueing model that can be simulated.
+/// A queueing model, and which of its measures go into which slots of a [`Recorder`].
 pub trait Model: Send + Sync {
     /// An empty queue that draws from `streams`.
     fn start(&self, streams: Streams) -> Box<dyn Queue + '_>;
 }
 
-/// A queue in motion.
+/// A queue that is being simulated.
 pub trait Queue {
     /// Follows a bounded number of events. Once `wanted` more customers have arrived, it stops as
-    /// soon as the queue is empty.
+    /// soon as a regeneration cycle ends.
     fn advance(&mut self, wanted: u64, recorder: &mut Recorder);
 
     /// The number of customers in the system.
     fn present(&self) -> usize;
+
+    /// Whether the queue is empty, and the next arrival begins a regeneration cycle.
+    fn at_regeneration(&self) -> bool;
 
     /// Ends the arrivals, so that the busy period in progress drains.
     fn close(&mut self);

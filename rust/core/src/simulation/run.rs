@@ -1,32 +1,32 @@
-//! How a run is cut into pieces and put together.
+//! How a run is cut into replications and put together.
 //!
-//! A run is defined one piece at a time: each asks for a fixed share of the customers, or for all
+//! A run is defined one replication at a time: each asks for a fixed share of the customers, or for all
 //! that are still missing if that is fewer. Pieces are simulated ahead on the guess that they will
 //! get a full share, and dropped if the guess was wrong. So the result does not depend on who does
-//! the work, and only the last busy period takes the run past its target. No piece is kept or
+//! the work, and only the last busy period takes the run past its target. No replication is kept or
 //! dropped for what it saw itself, which would bias the estimates.
 
 use super::schedule::{Poll, in_order};
 use super::tally::Group;
-use super::{Outcome, Piece, Simulator};
+use super::{Outcome, Replication, Simulator};
 use crate::Result;
 use serde::{Deserialize, Serialize};
 
 /// The number of independent groups behind each confidence interval.
 const GROUPS: u64 = 32;
-/// A piece has at least this many customers, unless it is the only one or the last.
-const LEAST_SHARE: u64 = 1 << 15;
-/// With more pieces than groups, a piece has at least this many.
-const AMPLE_SHARE: u64 = 1 << 17;
-const MOST_PIECES: u64 = 1024;
+/// A replication has at least this many customers, unless it is the only one or the last.
+const MIN_SHARE: u64 = 1 << 15;
+/// With more replications than groups, a replication has at least this many.
+const LARGE_SHARE: u64 = 1 << 17;
+const MAX_REPLICATIONS: u64 = 1024;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Run {
     seed: u64,
     target: u64,
     share: u64,
-    groups_per_piece: u64,
-    pieces_taken: u32,
+    groups_per_replication: u64,
+    replications_taken: u32,
     groups_taken: u64,
     groups: Vec<Group>,
     customers: u64,
@@ -51,39 +51,44 @@ impl Run {
     }
 
     /// Sets the number of customers to reach, and shares those missing evenly between the groups.
-    pub fn aim(&mut self, target: u64) {
+    pub fn set_target(&mut self, target: u64) {
         self.target = target;
         let missing = self.missing();
-        let pieces = if missing < GROUPS * AMPLE_SHARE {
-            (1 << (missing / LEAST_SHARE).max(1).ilog2()).min(GROUPS)
+        let replications = if missing < GROUPS * LARGE_SHARE {
+            (1 << (missing / MIN_SHARE).max(1).ilog2()).min(GROUPS)
         } else {
-            (missing / (GROUPS * AMPLE_SHARE) * GROUPS).min(MOST_PIECES)
+            (missing / (GROUPS * LARGE_SHARE) * GROUPS).min(MAX_REPLICATIONS)
         };
-        // The piece that tops the run up must wait for all the others, so it is left little to do.
-        self.share = if pieces == 1 { missing } else { missing - missing / (16 * pieces) } / pieces;
-        self.groups_per_piece = GROUPS.div_ceil(pieces);
+        // The last replication must wait for all the others, so it is left little to do.
+        self.share = if replications == 1 { missing } else { missing - missing / (16 * replications) } / replications;
+        self.groups_per_replication = GROUPS.div_ceil(replications);
     }
 
     fn missing(&self) -> u64 {
         self.target.saturating_sub(self.customers)
     }
 
-    /// The pieces that are likely to come next; the first is certain. None once the target is reached.
-    pub fn upcoming(&self) -> impl Iterator<Item = Piece> + use<> {
+    /// The replications that are likely to come next; the first is certain. None once the target is reached.
+    pub fn upcoming(&self) -> impl Iterator<Item = Replication> + use<> {
         let count = match self.missing() {
             0 => 0,
             missing => ((missing - 1) / self.share).max(1) as u32,
         };
-        let (seed, customers, groups) = (self.seed, self.share.min(self.missing()), self.groups_per_piece);
-        (self.pieces_taken..self.pieces_taken + count).map(move |index| Piece { seed, index, customers, groups })
+        let (seed, customers, groups) = (self.seed, self.share.min(self.missing()), self.groups_per_replication);
+        (self.replications_taken..self.replications_taken + count).map(move |index| Replication {
+            seed,
+            index,
+            customers,
+            groups,
+        })
     }
 
-    /// Takes in the outcome if its piece is the next one, and says whether it was.
-    pub fn absorb(&mut self, outcome: Outcome) -> bool {
-        if self.upcoming().next() != Some(outcome.piece) {
+    /// Takes in the outcome if its replication is the next one, and says whether it was.
+    pub fn merge(&mut self, outcome: Outcome) -> bool {
+        if self.upcoming().next() != Some(outcome.replication) {
             return false;
         }
-        self.pieces_taken += 1;
+        self.replications_taken += 1;
         self.truncated |= outcome.truncated;
         for group in outcome.groups {
             self.customers += group.counts.customers;
@@ -97,26 +102,26 @@ impl Run {
     }
 }
 
-/// Brings every run to its target. `poll` hears the number of customers simulated by this call.
+/// Brings every run to its target. `poll` is told the number of customers simulated by this call.
 pub fn complete(runs: &mut [(&Simulator, &mut Run)], threads: usize, poll: Poll) -> Result<()> {
     let customers = |runs: &[(&Simulator, &mut Run)]| runs.iter().map(|(_, run)| run.customers).sum::<u64>();
     let at_first = customers(runs);
     loop {
-        let (mut owners, mut jobs) = (Vec::new(), Vec::new());
+        let (mut owners, mut tasks) = (Vec::new(), Vec::new());
         for (owner, (simulator, run)) in runs.iter().enumerate() {
-            jobs.extend(run.upcoming().map(|piece| (*simulator, piece)));
-            owners.resize(jobs.len(), owner);
+            tasks.extend(run.upcoming().map(|replication| (*simulator, replication)));
+            owners.resize(tasks.len(), owner);
         }
-        if jobs.is_empty() {
+        if tasks.is_empty() {
             return Ok(());
         }
         let earlier = customers(runs) - at_first;
-        in_order(&jobs, threads, &mut |done| poll(earlier + done), |job, outcome| {
-            // After a wrong guess, the rest of that run's pieces are wrong too.
-            if runs[owners[job]].1.absorb(outcome) {
-                job + 1
+        in_order(&tasks, threads, &mut |done| poll(earlier + done), |task, outcome| {
+            // After a wrong guess, the rest of that run's replications are wrong too.
+            if runs[owners[task]].1.merge(outcome) {
+                task + 1
             } else {
-                owners.partition_point(|&owner| owner <= owners[job])
+                owners.partition_point(|&owner| owner <= owners[task])
             }
         })?;
     }
@@ -124,16 +129,12 @@ pub fn complete(runs: &mut [(&Simulator, &mut Run)], threads: usize, poll: Poll)
 
 #[cfg(test)]
 mod tests {
-    use super::super::lifo::Lifo;
-    use super::super::tally::Measure;
-    use super::super::testing::{Exponential, run, simulator};
+    use super::super::testing::{markov_queue, run, statistic};
     use super::*;
-    use crate::{Error, Rule};
-    use std::sync::Arc;
+    use crate::Error;
 
     fn queue(arrival_rate: f64, capacity: Option<usize>) -> Simulator {
-        let model = Lifo::new(arrival_rate, Arc::new(Exponential), Rule::Resume, &[(1, 1.0)], capacity);
-        simulator(model.unwrap(), &[Measure::SojournTime])
+        markov_queue(arrival_rate, "resume", capacity).simulator(statistic("sojourn_time"), 1 << 20).unwrap()
     }
 
     #[test]
@@ -163,7 +164,7 @@ mod tests {
     #[test]
     fn the_caller_can_stop_a_run() {
         let mut run = Run::new(1);
-        run.aim(1 << 50);
+        run.set_target(1 << 50);
         assert_eq!(complete(&mut [(&queue(0.5, None), &mut run)], 3, &mut |_| false), Err(Error::Interrupted));
     }
 }

@@ -1,15 +1,15 @@
 //! Disciplines that finish each service once it has begun.
 
-use super::super::supply::Supply;
+use super::super::variates::VariateBuffer;
 use super::{Customer, Order, Server};
 use std::collections::VecDeque;
 
-/// Those who wait. `luck` supplies uniform variates.
+/// Those who wait. `uniforms` supplies uniform variates.
 pub(super) trait Line {
-    fn join(&mut self, customer: Customer, luck: &mut Supply);
+    fn join(&mut self, customer: Customer, uniforms: &mut VariateBuffer);
 
     /// Takes the next customer, if anyone waits.
-    fn call(&mut self, luck: &mut Supply) -> Option<Customer>;
+    fn call(&mut self, uniforms: &mut VariateBuffer) -> Option<Customer>;
 }
 
 pub(super) struct OneLine {
@@ -25,17 +25,17 @@ impl OneLine {
 
 impl Line for OneLine {
     #[inline(always)]
-    fn join(&mut self, customer: Customer, luck: &mut Supply) {
+    fn join(&mut self, customer: Customer, uniforms: &mut VariateBuffer) {
         match self.order {
-            Order::Front(probability) if luck.next() < probability => self.waiting.push_front(customer),
+            Order::Front(probability) if uniforms.next() < probability => self.waiting.push_front(customer),
             _ => self.waiting.push_back(customer),
         }
     }
 
     #[inline(always)]
-    fn call(&mut self, luck: &mut Supply) -> Option<Customer> {
+    fn call(&mut self, uniforms: &mut VariateBuffer) -> Option<Customer> {
         match self.order {
-            Order::Random => self.waiting.swap_remove_back((luck.next() * self.waiting.len() as f64) as usize),
+            Order::Random => self.waiting.swap_remove_back((uniforms.next() * self.waiting.len() as f64) as usize),
             _ => self.waiting.pop_front(),
         }
     }
@@ -74,15 +74,15 @@ fn draw(classes: &[Class], uniform: f64, claim: impl Fn(&Class) -> f64) -> Optio
 
 impl Line for Classes {
     #[inline(always)]
-    fn join(&mut self, customer: Customer, luck: &mut Supply) {
+    fn join(&mut self, customer: Customer, uniforms: &mut VariateBuffer) {
         let class = &mut self.classes[customer.class];
-        class.line.join(customer, luck);
+        class.line.join(customer, uniforms);
         class.length += 1.0;
     }
 
     #[inline(always)]
-    fn call(&mut self, luck: &mut Supply) -> Option<Customer> {
-        let (uniform, weighted) = (luck.next(), |class: &Class| class.weight * class.length);
+    fn call(&mut self, uniforms: &mut VariateBuffer) -> Option<Customer> {
+        let (uniform, weighted) = (uniforms.next(), |class: &Class| class.weight * class.length);
         // With their number known, the loops over two classes are unrolled.
         let index = match &self.classes[..] {
             two @ [_, _] => draw(two, uniform, weighted),
@@ -92,13 +92,13 @@ impl Line for Classes {
         let index = index.or_else(|| draw(&self.classes, uniform, |class| class.length))?;
         let class = &mut self.classes[index];
         class.length -= 1.0;
-        class.line.call(luck)
+        class.line.call(uniforms)
     }
 }
 
 pub(super) struct InTurn<'a, L> {
     line: L,
-    luck: Supply<'a>,
+    uniforms: VariateBuffer<'a>,
     present: usize,
     /// When the service in progress ends.
     free_at: f64,
@@ -107,8 +107,8 @@ pub(super) struct InTurn<'a, L> {
 }
 
 impl<'a, L> InTurn<'a, L> {
-    pub fn new(line: L, luck: Supply<'a>) -> Self {
-        Self { line, luck, present: 0, free_at: 0.0, unreported: None }
+    pub fn new(line: L, uniforms: VariateBuffer<'a>) -> Self {
+        Self { line, uniforms, present: 0, free_at: 0.0, unreported: None }
     }
 }
 
@@ -118,7 +118,7 @@ impl<L: Line> Server for InTurn<'_, L> {
         if self.present == 0 {
             (self.free_at, self.unreported) = (customer.service, Some(customer.class));
         } else {
-            self.line.join(customer, &mut self.luck);
+            self.line.join(customer, &mut self.uniforms);
         }
         self.present += 1;
     }
@@ -133,7 +133,7 @@ impl<L: Line> Server for InTurn<'_, L> {
             if self.present == 0 {
                 break;
             }
-            if let Some(next) = self.line.call(&mut self.luck) {
+            if let Some(next) = self.line.call(&mut self.uniforms) {
                 waited(next.class, self.free_at - next.arrival);
                 self.free_at += next.service;
             }
@@ -153,7 +153,7 @@ mod tests {
 
     #[test]
     fn the_order_of_the_line_decides_who_waits() {
-        let server = |order| InTurn::new(OneLine::new(order), Supply::uniform(Stream::new(1, 0)));
+        let server = |order| InTurn::new(OneLine::new(order), VariateBuffer::uniform(Stream::new(1, 0)));
         let customers = [(0.0, 4.0), (1.0, 2.0), (2.0, 1.0)];
         assert_eq!(waits(server(Order::Fifo), &customers), [0.0, 3.0, 4.0]);
         assert_eq!(waits(server(Order::Front(1.0)), &customers), [0.0, 2.0, 4.0]);

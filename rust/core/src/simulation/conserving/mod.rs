@@ -3,9 +3,9 @@
 mod line;
 mod preemptive;
 
-use super::supply::Supply;
-use super::tally::{Measure, Recorder};
-use super::{Model, Queue, Streams};
+use super::tally::{Recorder, Statistic};
+use super::variates::VariateBuffer;
+use super::{Model, Queue, Simulator, Streams};
 use crate::random::{Choice, Sample};
 use crate::{Error, Result};
 use line::{Classes, InTurn, OneLine};
@@ -41,6 +41,8 @@ pub struct Conserving {
     class_choice: Choice,
     services: Vec<Arc<dyn Sample>>,
     discipline: Discipline,
+    /// The class whose waiting times go into each slot.
+    tallied: Vec<usize>,
 }
 
 impl Conserving {
@@ -53,14 +55,25 @@ impl Conserving {
             class_choice: Choice::new(arrival_rates),
             services,
             discipline,
+            tallied: Vec::new(),
         })
     }
 
+    /// The labels are `waiting_time`, and `waiting_time[i]` for class i.
+    pub fn simulator(mut self, statistics: Vec<Statistic>, limit: u64) -> Result<Simulator> {
+        for Statistic { label, .. } in &statistics {
+            let class = (0..self.services.len()).find(|class| *label == format!("waiting_time[{class}]"));
+            let class = class.or((label == "waiting_time").then_some(0));
+            self.tallied.push(class.ok_or_else(|| Error::Invalid(format!("{label:?} is not a measure")))?);
+        }
+        Ok(Simulator::new(Box::new(self), statistics, limit))
+    }
+
     fn feed<'a>(&'a self, server: impl Server + 'a, mut streams: Streams) -> Box<dyn Queue + 'a> {
-        let gaps = Supply::gaps(self.arrival_rate, streams.take());
-        let mut classes = Supply::choices(&self.class_choice, streams.take());
-        let mut services: Vec<_> = self.services.iter().map(|law| Supply::of(&**law, streams.take())).collect();
-        let demands = Supply::new(move |out: &mut [(usize, f64)]| {
+        let gaps = VariateBuffer::exponential(self.arrival_rate, streams.take());
+        let mut classes = VariateBuffer::choices(&self.class_choice, streams.take());
+        let mut services: Vec<_> = self.services.iter().map(|law| VariateBuffer::of(&**law, streams.take())).collect();
+        let demands = VariateBuffer::new(move |out: &mut [(usize, f64)]| {
             if let [only] = &mut services[..] {
                 out.fill_with(|| (0, only.next()));
             } else {
@@ -69,17 +82,18 @@ impl Conserving {
                 classes.skip(out.len());
             }
         });
-        Box::new(Arrivals { server, gaps, demands, waits: vec![Waits::default(); self.services.len()], now: 0.0 })
+        let waits = vec![Waits::default(); self.services.len()];
+        Box::new(EventLoop { server, gaps, demands, tallied: &self.tallied, waits, now: 0.0 })
     }
 }
 
 impl Model for Conserving {
     fn start(&self, mut streams: Streams) -> Box<dyn Queue + '_> {
-        let luck = Supply::uniform(streams.take());
+        let uniforms = VariateBuffer::uniform(streams.take());
         match &self.discipline {
-            Discipline::Line(order) => self.feed(InTurn::new(OneLine::new(*order), luck), streams),
+            Discipline::Line(order) => self.feed(InTurn::new(OneLine::new(*order), uniforms), streams),
             Discipline::RelativePriority(weights, order) => {
-                self.feed(InTurn::new(Classes::new(weights, *order), luck), streams)
+                self.feed(InTurn::new(Classes::new(weights, *order), uniforms), streams)
             }
             Discipline::ProcessorSharing => self.feed(Sharing::default(), streams),
             Discipline::PreemptiveLifo => self.feed(NewestFirst::default(), streams),
@@ -96,7 +110,7 @@ struct Customer {
     service: f64,
 }
 
-/// A discipline at work. Its clock starts at 0 with each busy period.
+/// The server under one discipline. Its clock starts at 0 with each busy period.
 trait Server {
     /// Takes in an arrival. Whoever finds the server idle arrives at time 0.
     fn admit(&mut self, customer: Customer);
@@ -108,11 +122,12 @@ trait Server {
     fn present(&self) -> usize;
 }
 
-struct Arrivals<'a, S> {
+struct EventLoop<'a, S> {
     server: S,
-    gaps: Supply<'a>,
+    gaps: VariateBuffer<'a>,
     /// The class and service time of each arrival.
-    demands: Supply<'a, (usize, f64)>,
+    demands: VariateBuffer<'a, (usize, f64)>,
+    tallied: &'a [usize],
     waits: Vec<Waits>,
     /// The time of the next arrival.
     now: f64,
@@ -132,7 +147,7 @@ impl Waits {
     }
 }
 
-impl<S: Server> Queue for Arrivals<'_, S> {
+impl<S: Server> Queue for EventLoop<'_, S> {
     fn advance(&mut self, wanted: u64, recorder: &mut Recorder) {
         let (mut arrived, mut busy_periods, mut now, waits) = (0, 0, self.now, &mut self.waits[..]);
         for (&(class, service), &gap) in self.demands.peek(ARRIVALS).iter().zip(self.gaps.peek(ARRIVALS)) {
@@ -150,29 +165,36 @@ impl<S: Server> Queue for Arrivals<'_, S> {
         self.now = now;
         self.demands.skip(arrived as usize);
         self.gaps.skip(arrived as usize);
-        for (class, waits) in waits.iter_mut().enumerate() {
-            recorder.times(Measure::WaitingTime(class), &waits.positive);
-            recorder.zeros(Measure::WaitingTime(class), std::mem::take(&mut waits.zeros));
+        for (slot, &class) in self.tallied.iter().enumerate() {
+            recorder.times(slot, &waits[class].positive);
+            recorder.zeros(slot, waits[class].zeros);
+        }
+        for waits in waits {
+            waits.zeros = 0;
             waits.positive.clear();
         }
         let counts = recorder.counts();
         counts.customers += arrived;
-        counts.arrivals += arrived;
-        counts.busy_periods += busy_periods;
+        counts.observations += arrived;
+        counts.found_idle += busy_periods;
     }
 
     fn present(&self) -> usize {
         self.server.present()
     }
 
+    fn at_regeneration(&self) -> bool {
+        self.present() == 0
+    }
+
     fn close(&mut self) {
-        self.gaps = Supply::endless();
+        self.gaps = VariateBuffer::constant(f64::INFINITY);
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::testing::{Exponential, mean, run, simulator};
+    use super::super::testing::{Exponential, mean, run, statistic};
     use super::*;
 
     /// The waits of customers given as (arrival, service), in one busy period, from least to greatest.
@@ -195,7 +217,7 @@ mod tests {
             [Line(Order::Fifo), Line(Order::Random), Line(Order::Front(0.4)), ProcessorSharing, PreemptiveLifo]
         {
             let model = Conserving::new(&[0.5], vec![Arc::new(Exponential)], discipline).unwrap();
-            let found = mean(&run(&simulator(model, &[Measure::WaitingTime(0)]), 1_000_000, 1));
+            let found = mean(&run(&model.simulator(statistic("waiting_time"), 1 << 20).unwrap(), 1_000_000, 1));
             assert!((found - 1.0).abs() < 0.02, "{found}");
         }
     }

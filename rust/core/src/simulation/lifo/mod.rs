@@ -1,92 +1,90 @@
 //! The preemptive LIFO queue.
 //!
-//! With Poisson arrivals it is simulated a block at a time: a [`walk`] follows the events, and its
-//! [`log`] is then tallied. Given arrivals are served by [`replay`].
+//! It is simulated a block at a time: the [`event_loop`] logs the events, and [`measures`] then tallies
+//! the log. Given arrivals are served by [`replay`].
 
-mod log;
+mod event_log;
+mod event_loop;
+mod measures;
 mod path;
 mod replay;
-mod walk;
 
-pub use path::{Path, sample_path};
+pub use path::Path;
 pub use replay::{Records, replay};
 
-use super::tally::Recorder;
-use super::{Model, Queue, Streams};
+use super::arrivals::Arrivals;
+use super::tally::{Recorder, Statistic};
+use super::{Model, Queue, Simulator, Streams};
 use crate::random::{Choice, Sample};
+use crate::rule::{Preemption, with_rule};
 use crate::{Error, Result, Rule};
-use log::Reader;
+use event_loop::EventLoop;
+use measures::{LogReader, Measure};
 use std::sync::Arc;
-use walk::Walk;
 
-/// Poisson batches at a server that turns to the newest customer.
+/// Batches at a server that turns to the newest customer.
+#[derive(Clone)]
 pub struct Lifo {
-    arrival_rate: f64,
+    arrivals: Arc<dyn Arrivals>,
     service: Arc<dyn Sample>,
     rule: Rule,
     batch_sizes: Vec<usize>,
     batch_choice: Choice,
     capacity: usize,
+    /// The measure of each slot.
+    measures: Vec<Measure>,
 }
 
 impl Lifo {
-    /// `batches` pairs each size with its probability.
     pub fn new(
-        arrival_rate: f64,
+        arrivals: Arc<dyn Arrivals>,
         service: Arc<dyn Sample>,
         rule: Rule,
-        batches: &[(usize, f64)],
+        batch_sizes: Vec<usize>,
+        batch_probabilities: &[f64],
         capacity: Option<usize>,
     ) -> Result<Self> {
-        let (batch_sizes, probabilities): (Vec<usize>, Vec<f64>) = batches.iter().copied().unzip();
         Error::unless(batch_sizes.iter().min() >= Some(&1), "a batch needs a size of 1 or more")?;
+        Error::unless(batch_sizes.len() == batch_probabilities.len(), "each batch size needs a probability")?;
         Error::unless(capacity != Some(0), "the capacity must be 1 or more")?;
-        let (batch_choice, capacity) = (Choice::new(&probabilities), capacity.unwrap_or(usize::MAX));
-        Ok(Self { arrival_rate, service, rule, batch_sizes, batch_choice, capacity })
+        let (batch_choice, capacity) = (Choice::new(batch_probabilities), capacity.unwrap_or(usize::MAX));
+        Ok(Self { arrivals, service, rule, batch_sizes, batch_choice, capacity, measures: Vec::new() })
+    }
+
+    pub fn simulator(mut self, statistics: Vec<Statistic>, limit: u64) -> Result<Simulator> {
+        self.measures = statistics.iter().map(Measure::of).collect::<Result<_>>()?;
+        Ok(Simulator::new(Box::new(self), statistics, limit))
     }
 }
 
 impl Model for Lifo {
     fn start(&self, streams: Streams) -> Box<dyn Queue + '_> {
-        Box::new(Stack { walk: Walk::new(self, streams), reader: Reader::default(), rule: self.rule })
+        let (measures, reader) = (&self.measures[..], LogReader::default());
+        with_rule!(self.rule, rule => Box::new(Stack { events: EventLoop::new(self, rule, streams), measures, reader }))
     }
 }
 
-struct Stack<'a> {
-    walk: Walk<'a>,
-    reader: Reader,
-    rule: Rule,
+struct Stack<'a, R> {
+    events: EventLoop<'a, R>,
+    measures: &'a [Measure],
+    reader: LogReader,
 }
 
-impl Queue for Stack<'_> {
+impl<R: Preemption> Queue for Stack<'_, R> {
     fn advance(&mut self, wanted: u64, recorder: &mut Recorder) {
-        let log = self.walk.advance(wanted, recorder);
-        self.reader.tally(log, self.rule, recorder);
+        let log = self.events.advance(wanted, recorder.counts());
+        self.reader.tally(log, self.measures, recorder);
     }
 
     fn present(&self) -> usize {
-        self.walk.present()
+        self.events.present()
+    }
+
+    fn at_regeneration(&self) -> bool {
+        self.events.at_regeneration()
     }
 
     fn close(&mut self) {
-        self.walk.close();
-    }
-}
-
-impl Rule {
-    /// The work that a customer needs on its return, when a visit that needed `work` is cut short after `served`.
-    #[inline(always)]
-    fn work_on_return(self, work: f64, served: f64, draw: impl FnOnce() -> f64) -> f64 {
-        match self {
-            Rule::Resume => work - served,
-            Rule::Resample => draw(),
-            Rule::Restart => work,
-        }
-    }
-
-    /// Whether the service given in a visit that is cut short is lost.
-    #[inline(always)]
-    fn wastes(self) -> bool {
-        self != Rule::Resume
+        self.events.close();
     }
 }

@@ -1,7 +1,7 @@
 //! The course of the queue over a stretch of time.
 
 use super::Lifo;
-use super::replay::{Customers, Stay};
+use super::replay::{Customers, Visit};
 use crate::{Error, Result};
 
 #[derive(Debug, Default)]
@@ -32,40 +32,44 @@ impl Path {
     }
 }
 
-/// The path from an empty queue at time 0. It fails if more than `most_customers` arrive by `until`.
-pub fn sample_path(model: &Lifo, until: f64, most_customers: usize, seed: u64) -> Result<Path> {
-    let (arrival_times, service_times, redraws) = model.draw(most_customers + 1, until, seed);
-    let too_many = format!("until is {until:e}, by when over {most_customers} customers arrive; give an earlier time");
-    Error::unless(arrival_times.len() <= most_customers, &too_many)?;
-    let mut path = Path::default();
-    let (mut now, mut idle) = (0.0, true);
-    let observe = |stay: Stay| {
-        if stay.start >= until {
-            return;
-        }
-        let start = stay.start.max(now);
+impl Lifo {
+    /// The path from an empty queue at time 0. It fails if more than `max_customers` arrive by `until`.
+    pub fn sample_path(&self, until: f64, max_customers: usize, seed: u64) -> Result<Path> {
+        let (arrival_times, service_times, redraws) = self.draw(max_customers + 1, until, seed);
+        let too_many =
+            format!("until is {until:e}, by when over {max_customers} customers arrive; give an earlier time");
+        Error::unless(arrival_times.len() <= max_customers, &too_many)?;
+        let mut path = Path::default();
+        let (mut now, mut idle) = (0.0, true);
+        let observe = |visit: Visit| {
+            if visit.start >= until {
+                return;
+            }
+            let start = visit.start.max(now);
+            if idle {
+                path.idle(now, start);
+            }
+            let workload =
+                if visit.end > until { (visit.workload[0] - (until - start)).max(0.0) } else { visit.workload[1] };
+            (now, idle) = (visit.end.clamp(start, until), visit.depth == 1 && !visit.preempted && visit.end < until);
+            path.corner(start, visit.depth, visit.workload[0]);
+            path.corner(now, visit.depth, workload);
+            path.customers.push(visit.customer as i64);
+            path.starts.push(start);
+            path.ends.push(now);
+            path.depths.push(visit.depth as i64);
+            path.preempted.push(visit.preempted);
+            path.wasted.push(visit.lost > 0.0);
+        };
+        Customers { arrival_times: &arrival_times, service_times: &service_times }.serve(
+            self.rule,
+            self.capacity,
+            redraws,
+            observe,
+        );
         if idle {
-            path.idle(now, start);
+            path.idle(now, until);
         }
-        let workload = if stay.end > until { (stay.workload[0] - (until - start)).max(0.0) } else { stay.workload[1] };
-        (now, idle) = (stay.end.clamp(start, until), stay.depth == 1 && !stay.preempted && stay.end < until);
-        path.corner(start, stay.depth, stay.workload[0]);
-        path.corner(now, stay.depth, workload);
-        path.customers.push(stay.customer as i64);
-        path.starts.push(start);
-        path.ends.push(now);
-        path.depths.push(stay.depth as i64);
-        path.preempted.push(stay.preempted);
-        path.wasted.push(stay.preempted && model.rule.wastes());
-    };
-    Customers { arrival_times: &arrival_times, service_times: &service_times }.serve(
-        model.rule,
-        model.capacity,
-        redraws,
-        observe,
-    );
-    if idle {
-        path.idle(now, until);
+        Ok(path)
     }
-    Ok(path)
 }

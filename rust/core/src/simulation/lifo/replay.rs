@@ -1,9 +1,10 @@
 //! Serves given customers, whatever the process that they came from.
 
 use super::super::Streams;
-use super::super::supply::Supply;
+use super::super::variates::VariateBuffer;
 use super::Lifo;
 use crate::random::{Sample, Stream};
+use crate::rule::{Preemption, with_rule};
 use crate::{Error, Result, Rule};
 
 /// What happened to each customer. A lost one has no visits, and NaN for its departure and sojourn.
@@ -16,9 +17,9 @@ pub struct Records {
     pub longest_queue: usize,
 }
 
-/// One unbroken stay at the server.
+/// One unbroken stretch of service.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Stay {
+pub(super) struct Visit {
     pub customer: usize,
     pub start: f64,
     pub end: f64,
@@ -27,6 +28,8 @@ pub(super) struct Stay {
     /// The workload at the start and at the end.
     pub workload: [f64; 2],
     pub preempted: bool,
+    /// How much of it must be done again.
+    pub lost: f64,
 }
 
 struct Frame {
@@ -58,7 +61,7 @@ struct Server<'a, F> {
     observe: F,
 }
 
-impl<F: FnMut(Stay)> Server<'_, F> {
+impl<F: FnMut(Visit)> Server<'_, F> {
     /// How far apart two times near `now` may be through rounding alone, and so be one instant.
     /// Without it, a service of 0.2 from time 0.1 would be preempted at 0.3.
     fn slack(&self, now: f64) -> f64 {
@@ -73,7 +76,7 @@ impl<F: FnMut(Stay)> Server<'_, F> {
         {
             let end = self.start + work;
             let departure = (self.origin + end).min(now);
-            self.end_visit(work, departure, false);
+            self.end_visit(work, departure, None);
             self.records.departure_times[customer] = departure;
             self.records.sojourn_times[customer] = (self.origin - self.arrival_times[customer]) + end;
             self.stack.pop();
@@ -81,31 +84,50 @@ impl<F: FnMut(Stay)> Server<'_, F> {
         }
     }
 
-    fn preempt(&mut self, now: f64, rule: Rule, draw: impl FnOnce() -> f64) {
+    fn preempt(&mut self, now: f64, rule: impl Preemption, draw: impl FnOnce() -> f64) {
         let (served, top) = ((now - self.origin) - self.start, self.stack.len() - 1);
         // A visit that lasted no time is no preemption.
         if self.start == 0.0 || served > self.slack(now) {
-            self.end_visit(served, now, true);
+            let kept = rule.kept(served, self.slack(now));
+            let lost = (served - kept).max(0.0);
+            self.end_visit(served, now, Some(lost));
             let frame = &mut self.stack[top];
-            frame.work = rule.work_on_return(frame.work, served, draw);
-            if rule.wastes() {
-                self.records.wasted_service[frame.customer] += served;
-            }
+            frame.work = rule.work_on_return(frame.work, kept, draw);
+            self.records.wasted_service[frame.customer] += lost;
         }
     }
 
-    fn end_visit(&mut self, served: f64, end: f64, preempted: bool) {
+    /// A visit that is preempted has a `lost` part.
+    fn end_visit(&mut self, served: f64, end: f64, lost: Option<f64>) {
         let depth = self.stack.len();
         let Frame { customer, work, beneath } = self.stack[depth - 1];
         self.records.visits[customer] += 1;
         let (start, workload) = ((self.origin + self.start).min(end), [beneath + work, beneath + (work - served)]);
-        (self.observe)(Stay { customer, start, end, depth, workload, preempted });
+        (self.observe)(Visit {
+            customer,
+            start,
+            end,
+            depth,
+            workload,
+            preempted: lost.is_some(),
+            lost: lost.unwrap_or(0.0),
+        });
     }
 }
 
 impl Customers<'_> {
     /// Serves them all, and shows each visit to `observe`.
-    pub fn serve(&self, rule: Rule, capacity: usize, mut redraws: Supply, observe: impl FnMut(Stay)) -> Records {
+    pub fn serve(&self, rule: Rule, capacity: usize, redraws: VariateBuffer, observe: impl FnMut(Visit)) -> Records {
+        with_rule!(rule, rule => self.serve_under(rule, capacity, redraws, observe))
+    }
+
+    fn serve_under(
+        &self,
+        rule: impl Preemption,
+        capacity: usize,
+        mut redraws: VariateBuffer,
+        observe: impl FnMut(Visit),
+    ) -> Records {
         let count = self.arrival_times.len();
         let records = Records {
             departure_times: vec![f64::NAN; count],
@@ -141,7 +163,9 @@ impl Customers<'_> {
             }
             for customer in first..first + admitted {
                 let beneath = server.stack.last().map_or(0.0, |top| top.beneath + top.work);
-                server.stack.push(Frame { customer, work: self.service_times[customer], beneath });
+                let overhead = rule.overhead(self.service_times[customer]);
+                server.records.wasted_service[customer] = overhead;
+                server.stack.push(Frame { customer, work: self.service_times[customer] + overhead, beneath });
             }
             server.records.longest_queue = server.records.longest_queue.max(server.stack.len());
             first += batch.len();
@@ -172,18 +196,18 @@ pub fn replay(
     Error::unless(arrival_times.len() == service_times.len(), "each arrival needs one service time")?;
     Error::unless(arrival_times.is_sorted(), "the arrival times must be in order")?;
     let observed = Observed(service_times);
-    let redraws = Supply::of(&observed, Stream::new(seed, 0));
+    let redraws = VariateBuffer::of(&observed, Stream::new(seed, 0));
     Ok(Customers { arrival_times, service_times }.serve(rule, capacity.unwrap_or(usize::MAX), redraws, |_| ()))
 }
 
 impl Lifo {
     /// The arrival and service times of the first `customers`, as far as they come by `until`, and
-    /// a supply of further service times.
-    pub(super) fn draw(&self, customers: usize, until: f64, seed: u64) -> (Vec<f64>, Vec<f64>, Supply<'_>) {
+    /// a buffer of further service times.
+    pub(super) fn draw(&self, customers: usize, until: f64, seed: u64) -> (Vec<f64>, Vec<f64>, VariateBuffer<'_>) {
         let mut streams = Streams::new(seed, 0);
-        let mut gaps = Supply::gaps(self.arrival_rate, streams.take());
-        let mut services = Supply::of(&*self.service, streams.take());
-        let mut batches = Supply::choices(&self.batch_choice, streams.take());
+        let mut gaps = self.arrivals.gaps(streams.take());
+        let mut services = VariateBuffer::of(&*self.service, streams.take());
+        let mut batches = VariateBuffer::choices(&self.batch_choice, streams.take());
         let (mut arrival_times, mut now) = (Vec::new(), gaps.next());
         while arrival_times.len() < customers && now <= until {
             let size = self.batch_sizes[batches.next() as usize];
@@ -192,10 +216,10 @@ impl Lifo {
             now = (now + gaps.next()).max(now.next_up());
         }
         let service_times = arrival_times.iter().map(|_| services.next()).collect();
-        (arrival_times, service_times, Supply::of(&*self.service, streams.take()))
+        (arrival_times, service_times, VariateBuffer::of(&*self.service, streams.take()))
     }
 
-    /// The arrival times, service times and fates of `customers` who come to an empty queue.
+    /// The arrival times, service times and records of `customers` who come to an empty queue.
     pub fn records(&self, customers: usize, seed: u64) -> (Vec<f64>, Vec<f64>, Records) {
         let (arrival_times, service_times, redraws) = self.draw(customers, f64::INFINITY, seed);
         let customers = Customers { arrival_times: &arrival_times, service_times: &service_times };

@@ -3,7 +3,11 @@
 const SHIFT: u32 = 52 - 7;
 
 /// A sum that should equal an edge may miss it by this many units in the last place.
-pub(super) const SLACK: u64 = 1 << 10;
+const SLACK: u64 = 1 << 10;
+/// The same, as a relative error.
+pub const TIME_ROUNDING: f64 = SLACK as f64 * f64::EPSILON;
+/// The least relative width of a bin.
+pub const MIN_BIN_WIDTH: f64 = (1u64 << SHIFT) as f64 * f64::EPSILON / 2.0;
 
 /// The bin of a time. Bins are closed on the right, and 0 has bin 0 to itself.
 #[inline(always)]

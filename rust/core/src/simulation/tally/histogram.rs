@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 /// So few keys take less memory in a list than in a window, which matters to many short runs.
 const FEW: usize = 512;
-const WIDEST_WINDOW: usize = 1 << 14;
+const MAX_WINDOW: usize = 1 << 14;
 
 /// A key's count is the sum of what the three stores hold for it.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -15,7 +15,7 @@ pub(super) struct Histogram {
     window: Vec<u64>,
     first: u32,
     /// The counts of keys that the window does not reach.
-    strays: BTreeMap<u32, u64>,
+    outliers: BTreeMap<u32, u64>,
 }
 
 impl Histogram {
@@ -52,7 +52,7 @@ impl Histogram {
         self.reach(key);
         match self.window.get_mut(key.wrapping_sub(self.first) as usize) {
             Some(total) => *total += count,
-            None => *self.strays.entry(key).or_default() += count,
+            None => *self.outliers.entry(key).or_default() += count,
         }
     }
 
@@ -64,9 +64,9 @@ impl Histogram {
     fn reach(&mut self, key: u32) {
         let (key, first, width) = (key as usize, self.first as usize, self.window.len());
         if width == 0 {
-        } else if key >= first + width && key - first < WIDEST_WINDOW {
+        } else if key >= first + width && key - first < MAX_WINDOW {
             self.window.resize(key - first + 1, 0);
-        } else if key < first && first + width - key <= WIDEST_WINDOW {
+        } else if key < first && first + width - key <= MAX_WINDOW {
             // Growth at the front moves every count, so it leaves room to spare.
             let start = key.saturating_sub(width / 4);
             self.window.splice(..0, std::iter::repeat_n(0, first - start));
@@ -82,15 +82,15 @@ impl Histogram {
         for (offset, &count) in other.window.iter().enumerate() {
             self.insert(other.first + offset as u32, count);
         }
-        other.strays.iter().for_each(|(&key, &count)| self.insert(key, count));
+        other.outliers.iter().for_each(|(&key, &count)| self.insert(key, count));
     }
 
     /// Keys with their counts, in no order. A key may come more than once.
     pub fn entries(&self) -> impl Iterator<Item = (u32, u64)> {
         let window = self.window.iter().enumerate().map(|(offset, &count)| (self.first + offset as u32, count));
         let listed = self.listed.iter().map(|&key| (key, 1));
-        let strays = self.strays.iter().map(|(&key, &count)| (key, count));
-        listed.chain(window).chain(strays).filter(|&(_, count)| count > 0)
+        let outliers = self.outliers.iter().map(|(&key, &count)| (key, count));
+        listed.chain(window).chain(outliers).filter(|&(_, count)| count > 0)
     }
 }
 

@@ -74,8 +74,8 @@ fn fold(parts: [&[[f64; LANES]]; 2], start: f64, step: impl Fn(f64, f64) -> f64)
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numerics::vector::simd_dispatch;
     use crate::random::Stream;
-    use crate::vector::widened;
 
     #[test]
     fn blocks_agree_with_two_passes_even_far_from_zero() {
@@ -84,7 +84,7 @@ mod tests {
         values.iter_mut().for_each(|value| *value += 1e8);
         let mut found = Moments::default();
         for block in values.chunks(77) {
-            let wide = widened(
+            let wide = simd_dispatch(
                 #[inline(always)]
                 || Moments::of(block),
             );

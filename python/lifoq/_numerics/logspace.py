@@ -1,0 +1,46 @@
+"""Functions in logarithms, which keep their digits past overflow and underflow."""
+
+import math
+
+import numpy as np
+
+from lifoq._checks import Floats
+
+
+def exp(x: float) -> float:
+    """``math.exp``, with ``inf`` for an overflow."""
+    return math.exp(x) if x < 709.78 else math.inf
+
+
+def log_sum(logs: Floats) -> Floats:
+    """log Σ exp, along the last axis."""
+    top = np.nan_to_num(logs.max(axis=-1, initial=-np.inf, keepdims=True), posinf=0, neginf=0)
+    return np.log(np.exp(logs - top).sum(axis=-1)) + top[..., 0]
+
+
+def log_exp_integral(rate: Floats | float, t: Floats) -> Floats:
+    """log ∫ exp(-rate a) da from 0 to t."""
+    x = np.abs(rate) * t
+    return np.log(np.where(x > 1e-20, -np.expm1(-x) / np.abs(rate), t)) + np.where(np.less(rate, 0), x, 0)
+
+
+def log_poisson(count: Floats | float, mean: Floats) -> Floats:
+    """log(mean^count exp(-mean) / count!), by Stirling's series in Loader's deviance form for a large count."""
+    from scipy.special import gammaln, xlogy
+
+    k = np.maximum(count, 1000.0)
+    excess = (mean - k) / k
+    deviance = k * (np.where(excess > -0.5, np.log1p(excess), np.log(mean / k)) - excess)
+    stirling = deviance - 0.5 * np.log(2 * np.pi * k) - 1 / (12 * k) + 1 / (360 * k**3)
+    return np.where(np.less(count, 1000), xlogy(count, mean) - mean - gammaln(np.add(count, 1)), stirling)
+
+
+def log_poisson_tail(count: Floats, mean: Floats) -> Floats:
+    """log P(a Poisson count with this mean is at least ``count``), past underflow too."""
+    from scipy.special import gammainc, hyp1f1
+
+    count, mean = np.broadcast_arrays(count, mean)
+    logs = np.log(gammainc(count, mean))
+    far = (logs < -650) & (mean > 0)
+    logs[far] = log_poisson(count[far], mean[far]) + np.log(hyp1f1(1, count[far] + 1, mean[far]))
+    return logs

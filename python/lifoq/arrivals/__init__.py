@@ -1,0 +1,1 @@
+"""Arrival processes, and the sizes of their batches."""

@@ -1,0 +1,118 @@
+"""A distribution of times, with all that a queue needs to know of its service."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lifoq import _checks
+from lifoq import _core as core
+from lifoq._checks import Floats, Seed
+from lifoq._numerics.arrays import Complexes, elementwise, transform_at
+from lifoq._numerics.bisection import bisect_each
+from lifoq._numerics.tolerances import TWO_ULPS
+from lifoq.distributions.decomposition import Decomposition
+from lifoq.distributions.distribution import Distribution
+from lifoq.distributions.smoothness import Smoothness
+
+
+class Tail(NamedTuple):
+    """Far out, the density is like exp(-rate t) t^(-tail_index - 1). The lesser of two tails is the heavier."""
+
+    rate: float
+    tail_index: float = math.inf
+
+
+class Law(Distribution):
+    """The law of a time. Where it has atoms, ``sf`` is P(X > x) and ``pdf`` leaves them out."""
+
+    @abstractmethod
+    def _pdf(self, x: Floats) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def _decomposition(self) -> Decomposition: ...
+
+    @property
+    @abstractmethod
+    def _smoothness(self) -> Smoothness: ...
+
+    @property
+    def _tail(self) -> Tail:
+        return Tail(math.inf)
+
+    @property
+    def _exactly_integrable(self) -> bool:
+        """Whether ``_decomposition`` is good to rounding."""
+        return True
+
+    @cached_property
+    def _sampler(self) -> core.Law:
+        return self._decomposition.sampler()
+
+    @cached_property
+    def _transform(self) -> core.Transform:
+        return self._decomposition.transform()
+
+    @cached_property
+    def _scale(self) -> float:
+        """A typical time, which exists even if the mean does not."""
+        positive = self.sf(0)
+        return float(self.isf(0.5 * positive)) if positive else 1.0
+
+    def _as_core_service(self, *, decomposed: bool) -> core.Service:
+        parts = self._decomposition if decomposed else Decomposition()
+        return core.Service(self._transform, self.mean(), self.support()[1], parts.atoms, parts.densities)
+
+    def _has_moment(self, order: float, tilt: float = 0.0) -> bool:
+        """Whether E[X^order exp(tilt X)] is finite."""
+        return (tilt, order) < self._tail
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        def reached(x: Floats, which: NDArray[np.intp]) -> NDArray[np.bool_]:
+            left, found = below[which] < 0.5, np.empty(x.size, bool)
+            found[left] = self.cdf(x[left]) >= below[which[left]] * (1 - TWO_ULPS)
+            found[~left] = self.sf(x[~left]) <= above[which[~left]] * (1 + TWO_ULPS)
+            return found
+
+        return bisect_each(reached, below.size, self.support(), self._scale)
+
+    def _draw(self, count: int, rng: Seed) -> Floats:
+        draws = np.empty(count)
+        self._sampler.fill(draws, _checks.seed(rng))
+        return draws
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density of the continuous part."""
+        low, high = self.support()
+
+        def everywhere(x: Floats) -> Floats:
+            values, inside = np.zeros(x.size), (low <= x) & (x <= high) & (x < np.inf)
+            if inside.any():
+                values[inside] = self._pdf(x[inside])
+            return values
+
+        return elementwise("x", x, everywhere)
+
+    def lst(self, s: ArrayLike) -> Any:
+        """The Laplace-Stieltjes transform E exp(-sX), at real or complex s; ``inf`` where it diverges."""
+
+        def everywhere(s: Complexes) -> Complexes:
+            values = np.where(s.real == np.inf, self.cdf(0), np.where(s == 0, 1, np.nan + 0j))
+            open_ = np.isfinite(s) & (s != 0)
+            left = np.flatnonzero(open_ & (s.real < 0))
+            open_[left] = [self._has_moment(0, -real) for real in s.real[left]]
+            values[open_] = self._lst(s[open_])
+            return values
+
+        return transform_at("s", s, everywhere)
+
+    def _lst(self, s: Complexes) -> Complexes:
+        values = self._transform.values(s)
+        # An atom's term can overflow before its tiny mass has been applied.
+        for index in np.flatnonzero(~np.isfinite(values) & (s.imag == 0)) if self._exactly_integrable else ():
+            values[index] = np.exp(self._decomposition.log_mass(tilt=-s[index].real)[0])
+        return values

@@ -1,0 +1,144 @@
+"""What a preemption rule must provide.
+
+A `Rule` holds its name and parameters, and what is true of it under any arrivals. Its `Kernel` holds the formulas for
+one customer under Poisson arrivals. λ is the arrival rate, S the service, D the customer's whole time at the server,
+and K the number of times that it is preempted.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from lifoq import _core as core
+from lifoq._checks import Floats
+from lifoq._frozen import Frozen
+from lifoq._numerics.bisection import bisect
+from lifoq.distributions.law import Law
+from lifoq.lifo.in_service import AgeResidualLaw, InService
+
+
+class Rule(Frozen, ABC):
+    """What becomes of a service that an arrival interrupts. The fields of a subclass are its parameters."""
+
+    _name: ClassVar[str]
+    _aliases: ClassVar[tuple[str, ...]] = ()
+    # Completes the sentence "A preempted job ...".
+    _meaning: ClassVar[str]
+    # Whether every time in the queue is a sum of whole services, so that it has their atoms and lattice.
+    _keeps_atoms: ClassVar[bool] = False
+    # The power of its length by which a service is more likely to be found in progress, for long services.
+    _length_bias: ClassVar[int] = 0
+    # The order of services that orders the longest queues, which is a stochastic one or "load", and its source.
+    _max_queue_order: ClassVar[tuple[str, str] | None] = None
+
+    @abstractmethod
+    def _kernel(self, rate: float, service: Law) -> "Kernel": ...
+
+    @abstractmethod
+    def _has_moment(self, service: Law, order: int, rate: float) -> bool:
+        """Whether E D^order is finite, if the chance of no arrival in a time t falls as exp(-rate t)."""
+
+    def _max_rate(self, service: Law) -> float:
+        """The least upper bound of those rates at which E D is finite, for a service of finite mean."""
+        return math.inf
+
+    def _wasted_has_moment(self, service: Law, order: int, rate: float) -> bool:
+        """The same as `_has_moment`, for the wasted service."""
+        return self._has_moment(service, order, rate)
+
+    def _dilated_service(self, service: Law, solve: Callable[[], Law]) -> Law:
+        """The law of D: what the solver gives, unless it does not depend on the arrivals."""
+        return solve()
+
+    def _wasted_service(self, solve: Callable[[], Law]) -> Law:
+        """The same for the wasted service."""
+        return solve()
+
+    @property
+    def _argument(self) -> "str | Rule":
+        """The rule as ``preemption=`` takes it: by name, unless it has parameters."""
+        return self if self._fields() else self._name
+
+    @property
+    def _core(self) -> core.Rule:
+        return core.Rule(self._name, [*self._fields().values()])
+
+
+class Kernel(ABC):
+    """Ψ(s, z) = E[exp(-sD) z^K] and its coefficients, for one rule, arrival rate and service law."""
+
+    # Whether the core needs the atoms and densities of the service, beside its transform.
+    integrates: ClassVar[bool] = False
+
+    def __init__(self, rule: Rule, rate: float, service: Law) -> None:
+        self.rule, self.rate, self.service = rule, rate, service
+
+    @cached_property
+    def native(self) -> core.Kernel:
+        return core.Kernel(self.rule._core, self.rate, self.service._as_core_service(decomposed=self.integrates))
+
+    def held(self, quantity: str) -> core.Transform:
+        """The work that a customer holds: "remaining" while in service, and "suspended" once preempted."""
+        # These need only the transform of the service, so it is not tabulated.
+        return core.Kernel(self.rule._core, self.rate, self.service._as_core_service(decomposed=False)).transform(
+            quantity
+        )
+
+    @abstractmethod
+    def suspended_work(self, in_service: InService) -> Law:
+        """The law of the work that a preempted customer holds."""
+
+    @abstractmethod
+    def age_residual_law(self) -> AgeResidualLaw:
+        """The joint law of the age and the length of the service found in progress."""
+
+    def visible_rate(self, empty_share: float) -> float:
+        """The rate of the arrivals that lengthen a sojourn, if this share of batches needs no service."""
+        return self.rate
+
+    @property
+    @abstractmethod
+    def preemptions(self) -> float:
+        """E K, which is λ E D."""
+
+    @property
+    def log_preemptions(self) -> float:
+        """log E K, which may be finite where E K overflows."""
+        return float(np.log(self.preemptions))
+
+    def has_moment(self, order: int) -> bool:
+        """Whether E D^order, and with it E K^order, is finite."""
+        return not order or self.rule._has_moment(self.service, order, self.rate)
+
+    @abstractmethod
+    def wasted_series(self, order: int) -> Floats:
+        """E exp(σ times the wasted service), as a series in σ."""
+
+    @abstractmethod
+    def joint_series(self, j: int, order: int) -> Floats:
+        """E[C(K, j) exp(σD)] as a series in σ."""
+
+    @abstractmethod
+    def log_pmf(self, k: Floats) -> Floats:
+        """log P(K = k)."""
+
+    @abstractmethod
+    def log_sf(self, k: Floats) -> Floats:
+        """log P(K > k)."""
+
+    def critical_rate(self, batch_mean: float) -> float:
+        """The least upper bound of the arrival rates at which the load is under 1."""
+        rate = bisect(lambda rate: not batch_mean * self.rule._kernel(rate, self.service).preemptions < 1)
+        return min(rate, self.rule._max_rate(self.service)) if rate > 1e-300 else 0.0
+
+    def kernel_series(self, order: int) -> Floats:
+        """Row j is `joint_series`, as far as a moment of this order needs it."""
+        return np.array([np.pad(self.joint_series(j, order - j), (0, j)) for j in range(order + 1)])
+
+    def preemption_series(self, order: int) -> Floats:
+        """E (1 + ζ)^K as a series in ζ."""
+        return np.array([self.joint_series(j, 0)[0] if self.has_moment(j) else math.inf for j in range(order + 1)])

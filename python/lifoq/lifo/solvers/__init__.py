@@ -1,0 +1,1 @@
+"""The exact results of the preemptive LIFO queue: one solver for each kind of model."""

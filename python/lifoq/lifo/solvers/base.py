@@ -1,0 +1,112 @@
+"""What every solver provides. A quantity that a solver does not define has no formula."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NoReturn
+
+from lifoq._errors import NoFormulaError, UnstableQueueError
+from lifoq.arrivals.batch import Batch
+from lifoq.distributions.law import Law
+from lifoq.laws import Exponential
+from lifoq.lifo.in_service import InService
+from lifoq.lifo.max_queue import MaxQueueLength
+from lifoq.lifo.rules import Rule
+from lifoq.lifo.workload import WorkloadTail
+from lifoq.results.count import Count
+from lifoq.results.provenance import Provenance
+
+
+class Solver(ABC):
+    """The quantities of one model, under the names that the model documents. The model caches them."""
+
+    # Completes the sentence "... has no formula".
+    circumstance: ClassVar[str] = "for this model"
+
+    def __init__(self, model: Any) -> None:
+        self.model = model
+        self.service: Law = model.service
+        self.rule: Rule = model._rule
+        self.batch: Batch = model._batch
+
+    @abstractmethod
+    def load(self) -> float: ...
+
+    @abstractmethod
+    def is_stable(self) -> bool: ...
+
+    @abstractmethod
+    def critical_arrival_rate(self) -> float: ...
+
+    @abstractmethod
+    def has_moment(self, order: int) -> bool:
+        """Whether a moment of the time at the server, and so of a busy period, is finite."""
+
+    @abstractmethod
+    def wasted_has_moment(self, order: int) -> bool:
+        """The same for the wasted service."""
+
+    @abstractmethod
+    def idle_probability(self) -> float: ...
+
+    def loss_probability(self) -> float:
+        return 0.0
+
+    @abstractmethod
+    def least_capacity(self, loss: float) -> float:
+        """The least capacity that turns away at most this share of the customers."""
+
+    @abstractmethod
+    def number_in_system(self) -> Count: ...
+
+    @abstractmethod
+    def sojourn_time(self) -> Law: ...
+
+    @abstractmethod
+    def max_queue_length(self) -> MaxQueueLength: ...
+
+    def busy_period(self) -> Law:
+        self.refuse("busy_period")
+
+    def busy_period_customers(self) -> Count:
+        self.refuse("busy_period_customers")
+
+    def visits(self) -> Count:
+        self.refuse("visits")
+
+    def dilated_service(self) -> Law:
+        self.refuse("dilated_service")
+
+    def wasted_service(self) -> Law:
+        self.refuse("wasted_service")
+
+    def in_service(self) -> InService:
+        self.refuse("in_service")
+
+    def workload(self) -> Law:
+        self.refuse("workload")
+
+    def workload_tail(self) -> WorkloadTail:
+        self.refuse("workload_tail")
+
+    def heavy_traffic_limit(self) -> Exponential:
+        self.refuse("heavy_traffic_limit")
+
+    def refuse(self, name: str) -> NoReturn:
+        raise NoFormulaError(f"{name} has no formula {self.circumstance}; simulate() estimates it")
+
+    def require_stable(self) -> None:
+        if not self.is_stable():
+            model = self.model
+            raise UnstableQueueError(
+                f"the queue is unstable under {model.preemption}: its load is {model.load:.6g} at arrival_rate "
+                f"{model.arrival_rate:.6g}, and the critical arrival rate is {model.critical_arrival_rate:.6g}; "
+                "lower the rate, shorten the service, or change the rule"
+            )
+
+    def provenance(self, name: str) -> Provenance:
+        """That of a quantity which an unstable queue has too."""
+        return Provenance(self.model, name)
+
+    def stationary(self, name: str) -> Provenance:
+        """The provenance of a quantity that only a stable queue has."""
+        self.require_stable()
+        return self.provenance(name)

@@ -1,0 +1,35 @@
+"""A result of which only some moments have a formula."""
+
+import math
+from collections.abc import Callable
+from typing import NoReturn
+
+from lifoq._errors import NoFormulaError
+from lifoq.distributions.law import Law
+from lifoq.results.provenance import Derived, Provenance
+
+
+class MomentsOnly(Derived, Law):
+    """Whatever needs more than the known moments raises `NoFormulaError`."""
+
+    def __init__(
+        self, provenance: Provenance, circumstance: str, *moments: Callable[[], float], low: float = 0.0
+    ) -> None:
+        self._provenance, self._circumstance, self._moments, self._low = provenance, circumstance, moments, low
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        known = "mean and variance have" if len(self._moments) > 1 else "mean has"
+        raise NoFormulaError(
+            f"{self._circumstance}, only the {known} a formula for {self._provenance.path}; "
+            "simulate() estimates the rest"
+        )
+
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+        return self._low, math.inf
+
+    def _moment(self, order: int) -> float:
+        return self._moments[order - 1]() if order <= len(self._moments) else self._refuse()
+
+    _within = _sf = _pdf = _quantiles = _quantile = _draw = _lst = _has_moment = _refuse
+    _decomposition = _smoothness = _tail = property(_refuse)

@@ -1,0 +1,69 @@
+"""What the simulation package needs of a model."""
+
+from collections.abc import Callable, Mapping, Sequence
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from lifoq import _core
+
+
+class Measure(NamedTuple):
+    """A quantity that a model offers to tally."""
+
+    # One for each distribution that it consists of. Several are returned as a tuple, unless there is a `joint`.
+    labels: tuple[str, ...]
+    is_count: bool = False
+    by_default: bool = True
+    # Builds the result from the distributions, and from the indicators that the first two exceed pairs of points.
+    # Such an indicator is tallied under the measure's own name.
+    joint: Callable[..., Any] | None = None
+
+
+class Statistic(NamedTuple):
+    """One distribution to tally, with the points at which its tail is counted exactly."""
+
+    label: str
+    points: tuple[float, ...]
+
+
+class SimulationModel:
+    """A model, as the simulation package sees it."""
+
+    def _measures(self) -> Mapping[str, Measure]:
+        """What it offers, by name."""
+        raise NotImplementedError
+
+    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
+        """The core's simulator, which cuts a busy period at ``limit``. An unstable model raises here."""
+        raise NotImplementedError
+
+    def _has_interval(self, label: str, order: int) -> bool:
+        """Whether the sum of a statistic's powers of that order, over one busy period, has a finite variance."""
+        raise NotImplementedError
+
+    def _has_light_busy_period(self) -> bool:
+        """Whether the busy period has a finite variance."""
+        raise NotImplementedError
+
+    def _lattice(self, label: str) -> float | None:
+        """The span of a lattice that holds every value of a time, if there is one."""
+        return None
+
+    def _loses_customers(self) -> bool:
+        return False
+
+    def _exact(self, label: str, method: str | None, *arguments: float) -> float:
+        """The exact value of what is estimated, for a comparison only. It may raise `NoFormulaError`."""
+        quantity = attrgetter(label)(self)
+        return getattr(quantity, method)(*arguments) if method else quantity
+
+
+class SimulatorSpec(NamedTuple):
+    """All that another process needs to build the same simulator."""
+
+    model: SimulationModel
+    statistics: tuple[Statistic, ...]
+    limit: int
+
+    def simulator(self) -> _core.Simulator:
+        return self.model._simulator(self.statistics, self.limit)

@@ -1,0 +1,107 @@
+//! From a customer's first service to its departure: Takács's functional equation, solved by the secant method.
+//!
+//! Each preemption begins a busy period of its own.
+
+use std::sync::Arc;
+
+use super::kernel::Kernel;
+use crate::numerics::transform::compose::CountLaw;
+use crate::numerics::transform::{C, Lst, Transform, ratio};
+
+const MAX_STEPS: usize = 500;
+
+/// The root W of W = Ψ(s, X(W)) in the unit disc, where X generates the size of a batch.
+pub struct Passage {
+    pub kernel: Arc<dyn Kernel>,
+    pub batch: CountLaw,
+    /// Measure the passage in customers served, with W = e^-s Ψ(0, X(W)), and not in time.
+    pub in_customers: bool,
+}
+
+impl Transform for Passage {
+    fn at(&self, s: C) -> Lst {
+        let own = Lst::of_constant(1.0, s);
+        let map = |y: C| {
+            let batch = self.batch.complement(y);
+            if self.in_customers {
+                own.complement + own.value * self.kernel.complement(C::ZERO, batch)
+            } else {
+                self.kernel.complement(s, batch)
+            }
+        };
+        // Far from the origin the root is near W = 0, and otherwise near W = 1.
+        let far = !self.in_customers && s.re >= 0.0 && s.l1_norm() > self.kernel.rate();
+        Lst::from_complement(fixed_point(map, s, if far { C::ONE } else { C::ZERO }))
+    }
+
+    fn cost(&self, s: C) -> f64 {
+        5.0 * (self.batch.cost() + self.kernel.cost(if self.in_customers { C::ZERO } else { s }))
+    }
+}
+
+/// Solves y = map(y) for y = 1 - W by secant steps. Plain iteration would also converge, but only
+/// as fast as the powers of the load.
+fn fixed_point(map: impl Fn(C) -> C, s: C, start: C) -> C {
+    let mut y = map(start);
+    let (mut before, mut residual_before) = (start, y - start);
+    for step in 0..MAX_STEPS {
+        let image = map(y);
+        let residual = image - y;
+        if !image.is_finite() || residual.l1_norm() <= 2.0 * f64::EPSILON * y.l1_norm() {
+            return image;
+        }
+        let inverse_slope = ratio(y - before, residual - residual_before);
+        // On the negative axis the map is concave, so steps near the root from one side, if it exists.
+        if s.im == 0.0 && s.re < 0.0 && inverse_slope.re >= 0.0 {
+            return Lst::DIVERGENT.complement;
+        }
+        let secant = y - residual * inverse_slope;
+        let size = secant.l1_norm();
+        if ((secant - y).l1_norm() / size) * ((y - before).l1_norm() / size) <= 1e-17 {
+            return secant;
+        }
+        let trusted = secant.is_finite() && (step < 100 || step % 2 == 0);
+        let next = if !trusted {
+            None
+        } else if s.re < 0.0 {
+            Some(secant)
+        } else {
+            into_disc(secant)
+        };
+        (before, residual_before, y) = (y, residual, next.filter(|&next| next != y).unwrap_or(image));
+    }
+    y
+}
+
+/// `y`, or a point close by, such that |1 - y| <= 1.
+fn into_disc(y: C) -> Option<C> {
+    if y.norm_sqr() <= 2.0 * y.re {
+        return Some(y);
+    }
+    let edge = y.im * y.im / (1.0 + (1.0 - y.im * y.im).sqrt());
+    (y.l1_norm() < 0.5 && y.re > -0.1 * y.im.abs()).then_some(C::new(edge, y.im))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::exact::markov_kernel;
+
+    #[test]
+    fn the_markov_busy_period_is_the_root_of_a_quadratic_at_any_load() {
+        for rate in [1e-6, 0.5, 0.996, 1.0 - 1e-7] {
+            let kernel = markov_kernel("resume", rate);
+            let passage = Passage { kernel, batch: CountLaw::new(vec![1.0], 0.0), in_customers: false };
+            for power in -16..4 {
+                for direction in [C::ONE, C::new(1.0, 3.0), C::new(0.01, 1.0), C::I] {
+                    let s = direction * 10f64.powi(power);
+                    let b = s + (1.0 - rate);
+                    let root = (s + (1.0 - rate.sqrt()).powi(2)).sqrt() * (s + (1.0 + rate.sqrt()).powi(2)).sqrt();
+                    let expected = 2.0 * s / (b + root);
+                    let gap = (passage.at(s).complement / expected - 1.0).norm();
+                    assert!(gap < 1e-14 / (1.0 - rate), "rate {rate}, s {s}: {gap}");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Adaptive choice of the number of nodes, for an x between an eighth and a quarter of a period.
+//!
+//! The error estimate is the difference between three filters, plus the amplitude of each omitted resonance.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
+use super::filter::{self, FourierSum, LEVELS, MIN_NODES};
+use super::spectrum::{Filtered, Spectrum};
+use super::{Function, Inverted, Settings};
+use crate::Result;
+use crate::numerics::transform::{C, Shared};
+
+/// The gap between the filters is 0.22 of a jump at x, where the error is half of it.
+const SAFETY: f64 = 3.0;
+/// The error to set_target for while the work stays under `CHEAP`, about 20 ms. `BUDGET` is about 6 s of one core.
+const TIGHT: f64 = 1e-10;
+const CHEAP: f64 = 6e6;
+const BUDGET: f64 = 2e9;
+/// For an irregular law, skip the last three doublings (7/8 of the cost) unless the error is within 30 times the target.
+const LAST_LEVELS: usize = 3;
+const NEAR_TARGET: f64 = 30.0;
+/// The share of the tolerance that is aimed for beyond that.
+const MARGIN: f64 = 0.6;
+/// The relative tolerance applies to probabilities under this.
+const TAIL: f64 = 2e-3;
+/// A density, per period, is asked for this many times the error of a tail.
+const DENSITY_FACTOR: f64 = 1e3;
+/// A resonance is measured through a Gaussian window of this width, on this many nodes to each side.
+const WINDOW: f64 = 12.0;
+const SIDE: usize = 64;
+
+/// A frequency at which the spectrum may have an isolated peak, above the nodes in use.
+struct Resonance {
+    node: f64,
+    window: Option<[FourierSum; 1]>,
+}
+
+impl Resonance {
+    /// The amplitude of the oscillation at `time`, if it can be afforded.
+    fn amplitude(&mut self, spectrum: &Spectrum, time: f64) -> Option<f64> {
+        let node = self.node;
+        if self.window.is_none() && (node > 1e9 || (2 * SIDE) as f64 * spectrum.cost(node) > 0.1 * BUDGET) {
+            return None;
+        }
+        let windowed = |k: usize| spectrum.omitted(k, node) * (-((k as f64 - node) / WINDOW).powi(2)).exp();
+        let window =
+            self.window.get_or_insert_with(|| [FourierSum::new(2 * SIDE + 1, |k| windowed(node as usize - SIDE + k))]);
+        Some(modulus(filter::sums(window, time)[0]) * spectrum.growth(time))
+    }
+}
+
+pub struct Octave {
+    spectrum: Spectrum,
+    /// The last level within `CHEAP`, and the last within `BUDGET`.
+    cheap: usize,
+    affordable: usize,
+    /// By level, and by whether it is the density.
+    filtered: BTreeMap<(usize, bool), Filtered>,
+    resonances: Vec<Resonance>,
+}
+
+impl Octave {
+    /// The octave of the x up to 2^power units.
+    pub fn new(transform: Shared, settings: &Settings, power: i32) -> Self {
+        let spectrum = Spectrum::new(transform, settings, f64::from(power + 2).exp2());
+        let lattice_period = settings.lattice_rate.map(|_| settings.unit);
+        let resonance = |period: &f64| Resonance { node: (spectrum.period / period).round(), window: None };
+        let resonances = settings.periods.iter().chain(&lattice_period).map(resonance).collect();
+        let [cheap, affordable] =
+            [CHEAP, BUDGET].map(|most| (1..LEVELS).take_while(|&level| spectrum.work(level) <= most).count());
+        Self { spectrum, cheap, affordable, filtered: BTreeMap::new(), resonances }
+    }
+
+    /// The oscillation that the nodes of a level miss: what more nodes could catch, and what none could.
+    fn missed(&mut self, level: usize, time: f64, value: f64, function: Function) -> (f64, f64) {
+        let (mut reducible, mut irreducible) = (0.0, 0.0);
+        for resonance in self.resonances.iter_mut().filter(|r| 2.0 * r.node > (MIN_NODES << level) as f64) {
+            // Without measuring it, it is bounded by the fall of the tail over one oscillation.
+            let bound = value.abs() / (resonance.node * time);
+            if function.is_decided(value, 30.0 * bound) {
+                continue;
+            }
+            let factor = SAFETY * self.spectrum.factor(function == Function::Density, resonance.node).norm();
+            match resonance.amplitude(&self.spectrum, time) {
+                Some(amplitude) if 2.0 * resonance.node <= (MIN_NODES << self.affordable) as f64 => {
+                    reducible += factor * amplitude
+                }
+                Some(amplitude) => irreducible += factor * amplitude,
+                None => irreducible += bound,
+            }
+        }
+        (reducible, irreducible)
+    }
+
+    fn goal(&self, level: usize, time: f64, value: f64, settings: &Settings) -> f64 {
+        let mut enough = MARGIN * settings.tolerance;
+        if self.spectrum.tilt > 0.0 {
+            let tilted = (self.spectrum.tilt * time).exp();
+            enough *= tilted;
+            if value < TAIL * tilted {
+                enough = enough.min(MARGIN * settings.relative_tolerance * value.abs());
+            }
+        }
+        if level < self.cheap { enough.min(TIGHT) } else { enough }
+    }
+
+    pub fn at(
+        &mut self,
+        x: f64,
+        function: Function,
+        settings: &Settings,
+        interrupted: &dyn Fn() -> bool,
+    ) -> Result<Inverted> {
+        let (time, density) = (x / self.spectrum.period, function == Function::Density);
+        let (lenience, unit) = if density { (DENSITY_FACTOR, self.spectrum.period) } else { (1.0, 1.0) };
+        let (mut level, mut previous) = (0, 0.0);
+        loop {
+            let filtered = match self.filtered.entry((level, density)) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => {
+                    entry.insert(self.spectrum.filtered(level, density, settings.condition, interrupted)?)
+                }
+            };
+            let sums = self.spectrum.sums(filtered, time);
+            let value = sums[0].re;
+            // The filter's own ends, and the later periods that alias into it, are well under the share of the value.
+            let floor = filtered.noise * self.spectrum.growth(time) + 2e-11 * value.abs();
+            let gap = SAFETY * (modulus(sums[0] - sums[1]) + modulus(sums[1] - sums[2]));
+            // Among many small jumps the gap is random, so one that has dropped suddenly is padded.
+            let padded = if level > 1 { gap.max(f64::min(previous / 3.0, 10.0 * gap)) } else { gap };
+            let (amplitude, irreducible) = self.missed(level, time, value, function);
+            let reducible = padded + amplitude;
+            let enough = (lenience * self.goal(level, time, value, settings)).max(3.0 * floor).max(0.3 * irreducible);
+            let out_of_reach = settings.irregular
+                && level > self.cheap + 2
+                && level + LAST_LEVELS >= self.affordable
+                && reducible > NEAR_TARGET * enough;
+            if reducible <= enough
+                || function.is_decided(value, 2.0 * reducible)
+                || out_of_reach
+                || level == self.affordable
+            {
+                return Ok(Inverted { value: value / unit, error: (reducible + irreducible + floor) / unit });
+            }
+            (level, previous) = (level + 1, gap);
+        }
+    }
+}
+
+/// Quicker than `norm`, and enough for an error, where an underflow of the square does no harm.
+fn modulus(z: C) -> f64 {
+    z.norm_sqr().sqrt()
+}

@@ -1,0 +1,197 @@
+//! The trapezoidal rule on one Bromwich line, which is a Fourier series, and its filtered sums.
+//! Times are in periods here, and S is s times the period.
+
+use std::f64::consts::TAU;
+
+use super::Settings;
+use super::filter::{self, FourierSum, MIN_NODES};
+use super::lattice::{Jumps, Lattice};
+use crate::Result;
+use crate::numerics::parallel;
+use crate::numerics::transform::{C, Shared};
+
+/// Re S. The aliasing error is e^-30, and rounding grows by at most e^(30/4).
+const SHIFT: f64 = 30.0;
+
+pub struct Spectrum {
+    transform: Shared,
+    pub period: f64,
+    pub shift: f64,
+    pub tilt: f64,
+    lattice: Option<Lattice>,
+    /// The transform at each node, less that of the lattice part.
+    smooth: Vec<C>,
+    /// The lattice part at each node, up to the highest frequency that the lattice can show.
+    jumps: Vec<Jumps>,
+}
+
+/// The tail or the density under the three filters of one level.
+pub struct Filtered {
+    density: bool,
+    /// What the jump at 0 adds everywhere.
+    constant: f64,
+    smooth: [FourierSum; 3],
+    /// The lattice part under each filter, or once for all if it is exact.
+    steps: Vec<[FourierSum; 4]>,
+    /// The rounding error of the sums.
+    pub noise: f64,
+}
+
+/// The sum runs over one side of the spectrum, so a node that has no mirror counts half.
+fn share(unpaired: bool) -> f64 {
+    if unpaired { 0.5 } else { 1.0 }
+}
+
+impl Spectrum {
+    /// The line whose period is `units` times the unit of time.
+    pub fn new(transform: Shared, settings: &Settings, units: f64) -> Self {
+        let period = settings.unit * units;
+        let tilt = settings.tilt * period;
+        Self {
+            transform,
+            period,
+            // The formula is 0 / 0 where S equals the tilt.
+            shift: if (tilt - SHIFT).abs() < 1.0 { SHIFT + 2.0 } else { SHIFT },
+            tilt,
+            lattice: settings.lattice_rate.and_then(|rate| Lattice::new(units, rate * period)),
+            smooth: Vec::new(),
+            jumps: Vec::new(),
+        }
+    }
+
+    fn node(&self, k: f64) -> C {
+        C::new(self.shift, TAU * k)
+    }
+
+    /// What the coefficient at node k is multiplied by: 1, or what takes minus the untilted derivative.
+    pub fn factor(&self, density: bool, k: f64) -> C {
+        if density { self.tilt - self.node(k) } else { C::ONE }
+    }
+
+    /// What a sum is multiplied by at `time`.
+    pub fn growth(&self, time: f64) -> f64 {
+        2.0 * (self.shift * time).exp()
+    }
+
+    pub fn cost(&self, k: f64) -> f64 {
+        self.transform.cost((self.node(k) - self.tilt) / self.period)
+    }
+
+    /// The cost of a typical one of the first `count` nodes. The share is irrational, so it is not a
+    /// frequency that a lattice makes cheap.
+    fn typical_cost(&self, count: usize) -> f64 {
+        self.cost(0.618 * count as f64)
+    }
+
+    /// The cost of all the nodes of a level.
+    pub fn work(&self, level: usize) -> f64 {
+        let count = MIN_NODES << level;
+        let distant = self.lattice.as_ref().map_or(0, |lattice| 4 * count.min(lattice.cells / 2));
+        (count + distant) as f64 * self.typical_cost(count)
+    }
+
+    /// The transform of the tilted tail.
+    fn whole(&self, s: C) -> C {
+        let s = s - self.tilt;
+        self.transform.at(s / self.period).complement / s
+    }
+
+    fn jumps_at(&self, lattice: &Lattice, k: usize) -> Jumps {
+        let jumps = lattice.jumps(self.node(k as f64), |s| self.whole(s));
+        // Where z is real, rounding must not make the jumps complex: nothing would add that part back.
+        if (2 * k).is_multiple_of(lattice.cells) { jumps.map(|b| b.re.into()) } else { jumps }
+    }
+
+    fn smooth_at(&self, k: usize) -> C {
+        let s = self.node(k as f64);
+        let Some(lattice) = &self.lattice else {
+            return self.whole(s);
+        };
+        let (low, mirror) = (k % lattice.cells, lattice.cells - k % lattice.cells);
+        let known =
+            self.jumps.get(low).copied().or_else(|| self.jumps.get(mirror).map(|jumps| jumps.map(|b| b.conj())));
+        self.whole(s) - lattice.transform(&known.unwrap_or_else(|| self.jumps_at(lattice, low)), s)
+    }
+
+    /// The coefficient that is lost if the series stops short of node k, in a band about node `centre`.
+    pub fn omitted(&self, k: usize, centre: f64) -> C {
+        let within_lattice = self.lattice.as_ref().is_some_and(|lattice| 2.0 * centre <= lattice.cells as f64);
+        if within_lattice { self.whole(self.node(k as f64)) } else { self.smooth_at(k) }
+    }
+
+    fn extend(&mut self, count: usize, interrupted: &dyn Fn() -> bool) -> Result<()> {
+        let cost = self.typical_cost(count);
+        if let Some(lattice) = &self.lattice {
+            let fresh = self.jumps.len()..count.min(lattice.cells / 2 + 1);
+            let jumps = parallel::map(fresh, 4.0 * cost, interrupted, |k| self.jumps_at(lattice, k))?;
+            self.jumps.extend(jumps);
+        }
+        let smooth = parallel::map(self.smooth.len()..count, cost, interrupted, |k| self.smooth_at(k))?;
+        self.smooth.extend(smooth);
+        Ok(())
+    }
+
+    /// `condition` is how many times the transform magnifies rounding.
+    pub fn filtered(
+        &mut self,
+        level: usize,
+        density: bool,
+        condition: f64,
+        interrupted: &dyn Fn() -> bool,
+    ) -> Result<Filtered> {
+        let (count, weights) = (MIN_NODES << level, filter::weights(level));
+        self.extend(count, interrupted)?;
+        let term = |k: usize| self.smooth[k] * self.factor(density, k as f64);
+        // A tail jumps at 0, and so a density has a spike there. Either is best kept from the filter.
+        let unit = |k: usize| if density { C::ONE } else { self.node(k as f64).inv() };
+        let size_at_zero = (term(MIN_NODES - 1) / unit(MIN_NODES - 1)).re;
+        let rest: Vec<C> = (0..count).map(|k| (term(k) - size_at_zero * unit(k)) * share(k == 0)).collect();
+        let constant = if density { 0.0 } else { size_at_zero / -(-self.shift).exp_m1() };
+        let smooth = weights.each_ref().map(|weights| FourierSum::new(weights.len(), |k| rest[k] * weights[k]));
+
+        let (mut generating, mut steps) = (Vec::<[C; 4]>::new(), Vec::new());
+        if let Some(lattice) = &self.lattice {
+            let at = |(k, jumps)| {
+                lattice.generating(jumps, self.node(k as f64)).map(|g| g * share(k == 0 || 2 * k == lattice.cells))
+            };
+            generating = self.jumps.iter().enumerate().take(count).map(at).collect();
+            let under = |weights: &Vec<f64>| {
+                std::array::from_fn(|i| {
+                    FourierSum::new(generating.len().min(weights.len()), |k| generating[k][i] * weights[k])
+                })
+            };
+            // With every frequency of the lattice in hand, its sum is exact and needs no filter.
+            steps = if 2 * count > lattice.cells {
+                vec![under(&vec![1.0; count])]
+            } else {
+                weights.iter().map(under).collect()
+            };
+        }
+
+        let size = |k: usize| {
+            let steps = generating.get(k).map_or(0.0, |g| g[0].l1_norm() + g[1].l1_norm());
+            4.0 * (self.smooth[k].l1_norm() + steps) + condition / (self.node(k as f64) - self.tilt).norm_sqr().sqrt()
+        };
+        let sizes = (0..MIN_NODES).map(|k| size(k).powi(2)).sum::<f64>().sqrt();
+        let noise = 4.0 * f64::EPSILON * sizes * self.factor(density, 0.25 * count as f64).norm();
+        Ok(Filtered { density, constant, smooth, steps, noise })
+    }
+
+    /// The function under the three filters, as analytic signals: the modulus of a difference does
+    /// not vanish at the middle of a jump, as its real part does.
+    pub fn sums(&self, filtered: &Filtered, time: f64) -> [C; 3] {
+        let growth = self.growth(time);
+        let mut sums = filter::sums(&filtered.smooth, time).map(|sum| sum * growth + filtered.constant);
+        if let Some(lattice) = &self.lattice {
+            let (start, mut factors, slopes) = lattice.locate(time);
+            if filtered.density {
+                factors = std::array::from_fn(|i| self.tilt * factors[i] - slopes[i]);
+            }
+            let total =
+                |series| filter::sums(series, start).iter().zip(factors).map(|(sum, factor)| sum * factor).sum::<C>();
+            let steps: Vec<C> = filtered.steps.iter().map(total).collect();
+            sums.iter_mut().zip(steps.iter().cycle()).for_each(|(sum, step)| *sum += step * self.growth(start));
+        }
+        sums
+    }
+}

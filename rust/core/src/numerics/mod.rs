@@ -1,0 +1,7 @@
+//! Numerical methods that know nothing of queues.
+
+pub mod inversion;
+pub mod parallel;
+pub mod quadrature;
+pub mod transform;
+pub mod vector;

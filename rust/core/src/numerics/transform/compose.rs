@@ -1,0 +1,99 @@
+//! Transforms built from other transforms.
+
+use std::sync::Arc;
+
+use super::{C, Lst, Shared, Transform};
+
+struct Composed<F> {
+    formula: F,
+    inputs: Vec<Shared>,
+}
+
+impl<F: Fn(C) -> Lst + Send + Sync> Transform for Composed<F> {
+    fn at(&self, s: C) -> Lst {
+        (self.formula)(s)
+    }
+
+    fn cost(&self, s: C) -> f64 {
+        5.0 + self.inputs.iter().map(|input| input.cost(s)).sum::<f64>()
+    }
+}
+
+/// A formula over other transforms, whose costs add up to its own.
+pub(crate) fn composed(inputs: Vec<Shared>, formula: impl Fn(C) -> Lst + Send + Sync + 'static) -> Shared {
+    Arc::new(Composed { formula, inputs })
+}
+
+/// A weighted sum of laws, with whatever weight is left over at 0.
+pub fn mixture(parts: Vec<(f64, Shared)>) -> Shared {
+    let spare = 1.0 - parts.iter().map(|part| part.0).sum::<f64>();
+    let at_zero = if spare.abs() < 1e-15 { 0.0 } else { spare };
+    composed(parts.iter().map(|part| part.1.clone()).collect(), move |s| {
+        let mut sum = Lst { value: at_zero.into(), complement: C::ZERO };
+        parts.iter().for_each(|(weight, part)| sum.add(*weight, part.at(s)));
+        sum
+    })
+}
+
+/// The sum of two independent variables.
+pub fn sum(first: Shared, second: Shared) -> Shared {
+    composed(vec![first.clone(), second.clone()], move |s| {
+        let (a, b) = (first.at(s), second.at(s));
+        Lst { value: a.value * b.value, complement: a.complement + a.value * b.complement }
+    })
+}
+
+/// The law of a count.
+#[derive(Clone)]
+pub struct CountLaw {
+    /// P(N > 0), P(N > 1), ...
+    tail: Vec<f64>,
+    /// The ratio at which the tail goes on falling beyond these; 0 if it ends.
+    ratio: f64,
+    /// How much of the tail matters within the unit disc.
+    significant: usize,
+}
+
+impl CountLaw {
+    pub fn new(tail: Vec<f64>, ratio: f64) -> Self {
+        Self { significant: tail.partition_point(|&p| p > 1e-40), tail, ratio }
+    }
+
+    /// 1 - E z^N, from y = 1 - z.
+    pub fn complement(&self, y: C) -> C {
+        let z = 1.0 - y;
+        let (tail, beyond) = match self.tail.last() {
+            Some(_) if y.norm_sqr() <= 2.0 * y.re || y.l1_norm() < 1e-15 => (&self.tail[..self.significant], C::ZERO),
+            _ if y.im == 0.0 && self.ratio * z.re >= 1.0 => return Lst::DIVERGENT.complement,
+            last => (&self.tail[..], last.unwrap_or(&0.0) * self.ratio / (1.0 - self.ratio * z)),
+        };
+        y * tail.iter().rev().fold(beyond, |sum, tail| sum * z + tail)
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.significant as f64
+    }
+}
+
+struct Compound {
+    count: CountLaw,
+    term: Shared,
+}
+
+/// The sum of `count` independent terms.
+pub fn compound(count: CountLaw, term: Shared) -> Shared {
+    if count.tail == [1.0] { term } else { Arc::new(Compound { count, term }) }
+}
+
+impl Transform for Compound {
+    fn at(&self, s: C) -> Lst {
+        if self.count.tail.is_empty() {
+            return Lst::from_complement(C::ZERO);
+        }
+        Lst::from_complement(self.count.complement(self.term.at(s).complement))
+    }
+
+    fn cost(&self, s: C) -> f64 {
+        if self.count.tail.is_empty() { 1.0 } else { self.count.cost() + self.term.cost(s) }
+    }
+}

@@ -1,0 +1,105 @@
+//! Variates made in blocks and handed out one or many at a time.
+
+use crate::random::{Choice, Sample, Stream};
+use std::ops::Range;
+
+/// The number of variates made at once.
+const BLOCK: usize = 1536;
+
+/// The streams of one replication. Each kind of variate has its own, so the order in which a queue asks
+/// for different kinds does not matter.
+#[derive(Debug, Clone, Copy)]
+pub struct Streams {
+    seed: u64,
+    next: u64,
+}
+
+impl Streams {
+    pub fn new(seed: u64, replication: u32) -> Self {
+        Self { seed, next: u64::from(replication) << 32 }
+    }
+
+    pub(super) fn take(&mut self) -> Stream {
+        self.next += 1;
+        Stream::new(self.seed, self.next)
+    }
+}
+
+/// Fills a block with variates.
+type Fill<'a, T> = Box<dyn FnMut(&mut [T]) + 'a>;
+
+/// An endless sequence of variates, the same however it is consumed.
+pub struct VariateBuffer<'a, T = f64> {
+    fill: Fill<'a, T>,
+    values: Vec<T>,
+    /// The values not yet used.
+    unused: Range<usize>,
+}
+
+impl<'a, T: Copy + Default> VariateBuffer<'a, T> {
+    pub fn new(fill: impl FnMut(&mut [T]) + 'a) -> Self {
+        Self { fill: Box::new(fill), values: Vec::new(), unused: 0..0 }
+    }
+
+    pub fn constant(value: T) -> Self
+    where
+        T: 'a,
+    {
+        Self::new(move |out| out.fill(value))
+    }
+
+    /// The next `count` variates, which visit in the supply until they are skipped.
+    #[inline]
+    pub fn peek(&mut self, count: usize) -> &[T] {
+        if self.unused.len() < count {
+            self.refill(count);
+        }
+        &self.values[self.unused.start..][..count]
+    }
+
+    #[inline]
+    pub fn skip(&mut self, count: usize) {
+        self.unused.start += count;
+    }
+
+    #[inline]
+    pub fn next(&mut self) -> T {
+        if self.unused.is_empty() {
+            self.refill(1);
+        }
+        self.unused.start += 1;
+        self.values[self.unused.start - 1]
+    }
+
+    #[cold]
+    fn refill(&mut self, count: usize) {
+        self.values.copy_within(self.unused.clone(), 0);
+        self.unused = 0..self.unused.len();
+        while self.unused.end < count {
+            let start = self.unused.end;
+            self.unused.end += BLOCK;
+            self.values.resize(self.unused.end.max(self.values.len()), T::default());
+            (self.fill)(&mut self.values[start..self.unused.end]);
+        }
+    }
+}
+
+impl<'a> VariateBuffer<'a> {
+    pub fn of(law: &'a dyn Sample, mut stream: Stream) -> Self {
+        Self::new(move |out| law.sample(&mut stream, out))
+    }
+
+    pub fn uniform(mut stream: Stream) -> Self {
+        Self::new(move |out| stream.uniform(out))
+    }
+
+    pub fn exponential(rate: f64, mut stream: Stream) -> Self {
+        Self::new(move |out| stream.scaled_exponential(1.0 / rate, out))
+    }
+}
+
+impl<'a> VariateBuffer<'a, u32> {
+    pub fn choices(choice: &'a Choice, mut stream: Stream) -> Self {
+        Self::new(move |out| choice.fill(&mut stream, out))
+    }
+}
