@@ -12,12 +12,12 @@ from lifoq._core import __version__
 from lifoq.report import picture, scenarios
 from lifoq.report.findings import Settings, find
 from lifoq.report.output import as_json, as_text, printable, working_on
-from lifoq.traces.options import Options
-from lifoq.traces.units import UNITS
+from lifoq.traces.options import ROLES, Options
+from lifoq.traces.values.units import UNITS
 
 __all__ = ["main"]
 
-_FILE_ONLY = ("duration", "arrival", "arrival_unit", "date_format", "decimal")
+_FILE_ONLY = (*ROLES, "format", "where", "skip_bad", "per_unit", "arrival_unit", "date_format", "decimal")
 _EXAMPLES = """examples:
   lifoq report
   lifoq report jobs.csv --duration elapsed --arrival submitted --unit ms
@@ -112,11 +112,18 @@ def _parser() -> argparse.ArgumentParser:
     )
     units = "|".join(UNITS)
     add = report.add_argument_group("a log").add_argument
-    add("file", nargs="?", metavar="FILE", help="CSV or the like, with a row for each job; - is standard input")
+    add("file", nargs="?", metavar="FILE", help="a table of jobs, or a common tool's log; - is standard input")
+    add("--format", metavar="TOOL", help="the tool that wrote it, such as k6, or plain (default: from the content)")
     add("--duration", metavar="COLUMN", help="name or number of the column of service times")
     add("--arrival", metavar="COLUMN", help="name or number of the column of arrival times")
+    add("--start", metavar="COLUMN", help="column of starts; with --end, a service time is their difference")
+    add("--end", metavar="COLUMN", help="column of ends; without --start, an arrival is the end less the service time")
+    add("--gaps", metavar="COLUMN", help="column of the times between arrivals")
+    add("--where", metavar="COLUMN=VALUE", action="append", help="keep only such rows; also !=, and may be repeated")
+    add("--skip-bad", action="store_true", default=None, help="skip the rows that cannot be read")
+    add("--per-unit", type=float, metavar="T", help="the service times are counts, each of which takes T of --unit")
     add("--unit", metavar=units, help="unit of the service times (default: from the header, else s)")
-    add("--arrival-unit", metavar="UNIT", help="unit of arrival times that are numbers")
+    add("--arrival-unit", metavar="UNIT", help="unit of arrival times, starts, ends or gaps that are numbers")
     add("--date-format", metavar="FORMAT", help="form of the dates, such as %%d/%%m/%%Y")
     add("--decimal", metavar=".|,", help="decimal mark, where 1,234 could be read in two ways")
     add = report.add_argument_group("the queue").add_argument

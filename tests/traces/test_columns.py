@@ -18,7 +18,7 @@ def table(header):
         ("JobID,Submit,Start,Elapsed,Timelimit", "Elapsed", "Submit"),
         ("gmt_create,exec_time_seconds,num_lora", "exec_time_seconds", "gmt_create"),
         ("time,queue_duration,job_duration", "job_duration", "time"),
-        ("end_time,Durée", "Durée", None),
+        ("end_time,Durée", "Durée", "end_time"),
     ],
 )
 def test_columns_are_found_by_name(read, header, duration, arrival):

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from lifoq.traces import cells, text
+from lifoq.traces import limits
 
 CLEAN = "arrival,duration,user\n2024-01-31 09:00:00,1.5,Zoë\n2024-01-31 09:00:10,1250,Al\n2024-02-01 09:00:00,0,Bo\n"
 DURATIONS, ARRIVALS = [1.5, 1250, 0], [0, 10, 86400]
@@ -115,7 +115,7 @@ def test_lines_that_are_not_jobs_are_named_in_the_notes(read, form, note):
     ("content", "message"),
     [
         ("duration,name\n1,a\n3,b\n2,Average\n", "Line 4 was read as a job"),
-        ("JobID|Elapsed\n12|00:10:00\n12.batch|00:10:00\n", "Line 3 is a step of a Slurm job"),
+        ("id|duration\n12|00:10:00\n12.batch|00:10:00\n", "steps of Slurm jobs"),
         ("duration\n1\n3\n2\n9\n4\n4\n23\n", "Line 8 was read as a job"),
         ("duration,name\n15,a\n25,b\n35,c\n45,d\n5", "fewer than 2 cells were read: 1, from line 6"),
         ("arrival,duration\n" + "".join(f"{1700000000 + i},1\n" for i in range(30)) + "0,1\n", "line 32"),
@@ -133,7 +133,7 @@ def test_a_row_that_may_not_be_a_job_gets_a_warning(read, content, message):
         (" \n,,\n", "empty"),
         (HEADER, "no rows"),
         (b"PK\x03\x04" + bytes(40), "workbook"),
-        ('{"duration": 1}\n{"duration": 2}\n', "JSON"),
+        ('{"duration": 1}\n{"duration": 2\n', "line 2 .* not a JSON object"),
         ('<?xml version="1.0"?>\n<testResults/>', "XML"),
         (bytes(range(256)) * 4, "not text"),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
@@ -153,10 +153,10 @@ def test_a_file_that_is_no_table_is_refused_with_the_cause(read, content, messag
 def test_limits_on_size_hold_for_files_streams_and_archives(read, tmp_path, monkeypatch):
     content = b"duration\n" + b"1\n" * 1000
     (tmp_path / "log").write_bytes(content)
-    monkeypatch.setattr(cells, "MAX_ROWS", 999)
+    monkeypatch.setattr(limits, "MAX_ROWS", 999)
     with pytest.raises(ValueError, match="limit of 999 rows"):
         read(content)
-    monkeypatch.setattr(text, "MAX_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 1000)
     for source in tmp_path / "log", io.BytesIO(content), io.BytesIO(gzip.compress(content)):
         with pytest.raises(ValueError, match="limit of 1,000 bytes"):
             lq.read_trace(source)

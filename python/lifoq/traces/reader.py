@@ -1,15 +1,18 @@
 """The reader of logs, as Python users meet it."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
 
 from lifoq.traces.trace import Trace
 
 if TYPE_CHECKING:
-    from lifoq.traces.text import Source
+    import pandas as pd
+
+    from lifoq.traces.tables.files import Source
 
 
 def read_trace(
-    path: "Source",
+    path: "Source | pd.DataFrame",
     *,
     duration: str | int | None = None,
     arrival: str | int | Literal[False] | None = None,
@@ -17,26 +20,47 @@ def read_trace(
     arrival_unit: str | None = None,
     date_format: str | None = None,
     decimal: str | None = None,
+    format: str | None = None,
+    start: str | int | None = None,
+    end: str | int | None = None,
+    gaps: str | int | None = None,
+    where: str | Sequence[str] | None = None,
+    skip_bad: bool = False,
+    per_unit: float | None = None,
 ) -> Trace:
-    """Read the durations and arrival times of jobs from a CSV file or the like.
+    """Read the durations and arrival times of jobs from a table, or from the log of a common tool.
 
-    The encoding, compression, separator, header and the forms of numbers and dates are found from the file. So are
+    The kind of file, the tool that wrote it, and the forms of its numbers and dates are found from its content. So are
     the columns, where their names leave no doubt. Where there is doubt it raises, naming the argument that settles it.
 
     Parameters
     ----------
-    path : str, path or open file
+    path : str, path, open file or DataFrame
+        Delimited text, JSON, XML, a workbook or Parquet, which may be compressed or alone in an archive.
         ``"-"`` is standard input. The limits are 1 GiB, uncompressed, and 10 million rows.
     duration, arrival : str or int, optional
         A column's name, in any letter case, or its number from 1. ``arrival=False`` reads no arrival times.
     unit : {"s", "ms", "us", "ns", "min", "h", "d"}, optional
         The unit of the durations. By default it is the one in the header, or else seconds.
     arrival_unit : str, optional
-        The same, for arrival times that are numbers. Times since 1970 are known by their size.
+        The same, for arrival times, starts, ends and gaps that are numbers. Times since 1970 are known by their size.
     date_format : str, optional
         A ``strptime`` format, either of the whole cell or of just its date, such as ``"%d/%m/%Y"``.
     decimal : {".", ","}, optional
         The decimal mark, for a file in which a number such as ``1,234`` can be read in two ways.
+    format : str, optional
+        The tool that wrote the file, such as ``"k6"`` or ``"nginx"``, or ``"plain"`` to apply no tool's rules.
+    start, end : str or int, optional
+        Columns. With both, a duration is their difference. With ``end`` and a duration, an arrival is theirs.
+    gaps : str or int, optional
+        A column of the times since the arrival in the row above.
+    where : str or sequence of str, optional
+        Keeps the rows with ``"COLUMN=VALUE"`` or ``"COLUMN!=VALUE"``, compared as text. A row must meet every
+        condition, except that several values given for one column with ``=`` are alternatives.
+    skip_bad : bool
+        Skip the rows that cannot be read, and note how many.
+    per_unit : float, optional
+        The duration column is a count, such as of tokens, and each takes this many of ``unit``.
 
     Returns
     -------
@@ -49,6 +73,8 @@ def read_trace(
         For a bad value, which is named with its line, or for a file that can be read in more than one way.
     OSError
         If the file cannot be opened.
+    ImportError
+        For a workbook or a Parquet file, without the ``files`` extra.
 
     Examples
     --------
@@ -61,4 +87,5 @@ def read_trace(
     from lifoq.traces.assembly import read
     from lifoq.traces.options import Options
 
-    return read(path, Options(duration, arrival, unit, arrival_unit, date_format, decimal))
+    forms = unit, arrival_unit, date_format, decimal, format
+    return read(path, Options(duration, arrival, *forms, start, end, gaps, where, skip_bad, per_unit))

@@ -1,8 +1,36 @@
 """What a log holds."""
 
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
+from lifoq import _checks
 from lifoq._checks import Floats
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How a log writes its times.
+
+    ``origin`` is the time of the first arrival, in seconds. With a ``strftime`` ``form`` it counts from 1970 in the
+    log's zone, and ``suffix`` names that zone. Without one, times are numbers of ``scale`` seconds each, and
+    ``suffix`` names that unit.
+    """
+
+    origin: float = 0.0
+    form: str | None = None
+    suffix: str = "s"
+    scale: float = 1.0
+
+    def text(self, seconds: float) -> str:
+        """The time that is ``seconds`` after the origin."""
+        if self.form is None:
+            return f"{(self.origin + seconds) / self.scale:.12g} {self.suffix}"
+        try:
+            instant = datetime(1970, 1, 1) + timedelta(milliseconds=round(1000 * (self.origin + seconds)))
+        except OverflowError:
+            raise ValueError(f"seconds is {seconds:g}, which is past the calendar; give a time in the log") from None
+        fraction = f".{instant.microsecond // 1000:03}" if instant.microsecond and self.form.endswith("%S") else ""
+        return f"{instant.strftime(self.form)}{fraction} {self.suffix}".rstrip()
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +45,9 @@ class Trace:
         Seconds from the earliest arrival, or None if the file has no arrival times.
     duration_column, arrival_column : str or None
         The names of the columns that were read; the number of the column, from 1, where it has no name.
+        A difference of two columns is named as in ``"end - start"``.
     notes : tuple of str
-        How the file was understood: the columns and units, and any lines that were not taken as jobs.
+        How the file was understood: the tool, the columns and units, and any lines that were not taken as jobs.
     """
 
     service_times: Floats
@@ -26,6 +55,7 @@ class Trace:
     duration_column: str
     arrival_column: str | None
     notes: tuple[str, ...]
+    _clock: Clock = Clock()  # The default also serves pickles that lack the field.
 
     def __len__(self) -> int:
         return self.service_times.size
@@ -36,6 +66,14 @@ class Trace:
         if self.arrival_times is None or not self.arrival_times.any():
             return None
         return (len(self) - 1) / float(self.arrival_times.max())
+
+    def stamp(self, seconds: float) -> str:
+        """The time ``seconds`` after the first arrival, as text by the log's own clock.
+
+        Dates read as ``2024-03-01 09:00:00``, to the millisecond, in the zone of the first row if it has one. Times
+        since 1970 read as dates in UTC. Other numbers keep the log's origin and unit, as in ``1500 ms``.
+        """
+        return self._clock.text(_checks.finite("seconds", seconds))
 
     def __repr__(self) -> str:
         return "\n  ".join((f"<Trace of {len(self):,} jobs", *self.notes)) + ">"

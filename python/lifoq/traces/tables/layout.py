@@ -2,17 +2,18 @@
 
 import csv
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property
 from typing import IO, Any, NamedTuple
 
-_SAMPLE = 300
+from lifoq.traces.tables.table import SAMPLE_ROWS, is_value
+from lifoq.traces.values.cells import MAX_CELL_LENGTH
+
+_MAX_SAMPLE_CELLS = 100_000
 _SEPARATORS = "\t;|,"
-_CALENDAR = "mon|tue|wed|thu|fri|sat|sun|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_STARTS_AS_VALUE = re.compile(rf"(?i)[-+−\[]?[.,]?\d|(({_CALENDAR})[a-z]*[,.]? +)+\d")
 _ONE_VALUE = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?|(?:[^,;|\t]|, |(?<=\d),(?=\d+$))+")
 _MISSING = re.compile(r"(?i)n/?a|nan|null|none|-?inf(inity)?|#\S+[!?]|#n/a|[-?]")
 _NUMBER_WITH_COMMAS = re.compile(r"-?\d[\d.\s]*(,\d+)?|-?\d{1,3}(,\d{3})+(\.\d+)?")
@@ -24,6 +25,7 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
+    is_comment: bool
 
 
 @dataclass(frozen=True)
@@ -37,14 +39,18 @@ class Layout:
     width: int
     value_columns: list[int]
 
-    def sample(self, column: int) -> list[str]:
-        """The first numbers or dates of a column."""
-        return [row.cells[column] for row in self.rows if column < len(row.cells) and is_value(row.cells[column])]
+    @cached_property
+    def text_columns(self) -> set[int]:
+        """The columns with no value in the sample."""
+        return set(range(self.width)) - {i for row in self.rows for i, cell in enumerate(row.cells) if is_value(cell)}
 
 
-def is_value(cell: str) -> bool:
-    """Whether a cell looks like a number or a date, even a spoilt one, and not like a name."""
-    return bool(_STARTS_AS_VALUE.match(cell))
+def is_comment(cells: list[str], separator: str) -> bool:
+    """Whether a row is a comment. One that opens with ``#12``, or a spreadsheet's ``#N/A``, is not."""
+    line = separator.join(cells)
+    if not line.startswith(("#", ";")) or _MISSING.fullmatch(cells[0]):
+        return False
+    return bool(re.match(r"[#;]+( |$)", line)) or not any(map(is_value, [cells[0][1:], *cells]))
 
 
 def split(text: IO[str], separator: str) -> Any:
@@ -55,7 +61,7 @@ def split(text: IO[str], separator: str) -> Any:
 
 def tidy(cells: list[str], separator: str) -> list[str]:
     """Cells without their padding, and without the # that NumPy sets before a header."""
-    first, *rest = [cell.strip().lstrip("\ufeff") for cell in cells] or [""]
+    first, *rest = [cell[:MAX_CELL_LENGTH].strip().lstrip("\ufeff") for cell in cells] or [""]
     if separator == " ":
         return [cell for cell in (first.removeprefix("#"), *rest) if cell]
     return [first.removeprefix("# "), *rest]
@@ -70,16 +76,18 @@ def find_layout(text: IO[str], is_known: Callable[[str], bool], may_be_one_colum
     whole = layout("\x1f")  # A separator that no file uses, so one column.
     if not whole.header and not any(re.search(r"\w", row.cells[0]) for row in whole.rows):
         raise ValueError("the file is empty or is not a table; give one with a row for each job")
-    lines = whole.sample(0)
+    lines = [row.cells[0] for row in whole.rows if is_value(row.cells[0])]
 
-    best = max(map(layout, _SEPARATORS), key=_merit)
-    if best.width > 1:
+    best, spaced = max(map(layout, _SEPARATORS), key=_merit), layout(" ")
+    # A separator that splits the rows and not their header is part of some text, such as a user agent.
+    names = spaced.header.cells if spaced.header else []
+    spaces_fit = len(names) == spaced.width > 1 and any(map(is_known, names)) and _merit(spaced)[2] == 1
+    if best.width > 1 and (best.header or not spaces_fit):
         # The commas in a single column of numbers are marks within them, if anything says that it is a single column.
         single = best.separator == "," and not best.header and all(map(_NUMBER_WITH_COMMAS.fullmatch, lines))
         named = whole.header is not None and is_known(whole.header.cells[0])
         ragged = whole.header is not None and len({len(row.cells) for row in best.rows}) > 1
         return whole if single and lines and (named or ragged or may_be_one_column) else best
-    spaced = layout(" ")
     if spaced.width > 1 and spaced.value_columns and not (lines and all(map(_VALUE_WITH_SPACES.fullmatch, lines))):
         if spaced.header and len(spaced.header.cells) != spaced.width:
             raise ValueError(f"line {spaced.header.line} does not name each column in one word; part them with commas")
@@ -89,42 +97,52 @@ def find_layout(text: IO[str], is_known: Callable[[str], bool], may_be_one_colum
 
 def _first_rows(text: IO[str], separator: str) -> list[Row]:
     reader = split(text, separator)
-    rows = (Row(reader.line_num, tidy(cells, separator)) for cells in reader)
     found: list[Row] = []
+    comments: deque[Row] = deque(maxlen=20)  # Only those above the other rows, since one may be the header.
+    size = 0
     with suppress(csv.Error):  # This may be the wrong separator. If not, reading the rows in full names the line.
-        found.extend(islice((row for row in rows if any(row.cells)), _SAMPLE))
-    return found
+        for cells in reader:
+            row = Row(reader.line_num, tidy(cells, separator), is_comment(cells, separator))
+            if any(row.cells) and not (row.is_comment and found):
+                (comments if row.is_comment else found).append(row)
+            size += len(cells) * (not row.is_comment)
+            if len(found) == SAMPLE_ROWS or (size > _MAX_SAMPLE_CELLS and len(found) > 3):
+                break
+    return [*comments, *found]
 
 
 def _layout(rows: list[Row], separator: str, is_known: Callable[[str], bool]) -> Layout:
     # The later half is past any title.
-    later = [row.cells for row in rows[len(rows) // 2 :]]
+    later = [row.cells for row in rows if not row.is_comment] or [row.cells for row in rows]
+    later = later[len(later) // 2 :]
     widths = Counter(len(cells) for cells in later if any(map(is_value, cells))) or Counter(map(len, later))
     width = widths.most_common(1)[0][0] if rows else 0
     counts = Counter(i for cells in later for i, cell in enumerate(cells[:width]) if is_value(cell))
-    columns = sorted(i for i, count in counts.items() if 2 * count > max(counts.values()))
+    most = max(counts.values(), default=0)
+    columns = sorted(i for i, count in counts.items() if 2 * count > most)
 
     def values(row: Row) -> int:
-        return sum(i < len(row.cells) and is_value(row.cells[i]) for i in columns)
+        return 0 if row.is_comment else sum(i < len(row.cells) and is_value(row.cells[i]) for i in columns)
 
     def is_wordy(row: Row) -> bool:
         return not values(row) and any(re.search(r"\w", cell) and not _MISSING.fullmatch(cell) for cell in row.cells)
 
     first = next((i for i, row in enumerate(rows) if columns and values(row) == len(columns)), len(rows))
-    wide = [i for i, row in enumerate(rows[:first]) if len(row.cells) > max(columns, default=width - 1)]
+    last_column = max(columns, default=width - 1)
+    wide = [i for i, row in enumerate(rows[:first]) if len(row.cells) > last_column]
     known = {i: sum(map(is_known, rows[i].cells)) for i in wide if values(rows[i]) <= len(columns) // 2}
-    wordy = [i for i in wide if is_wordy(rows[i])]
+    wordy = [i for i in wide if is_wordy(rows[i]) and (not rows[i].is_comment or len(rows[i].cells) == width)]
     if not wide:
         # A header may be narrower than its rows, which is then an error, or stand apart below a title with numbers.
         odd = [i for i, row in enumerate(rows[:20]) if i == first - 1 or (i and row.line > rows[i - 1].line + 1)]
         odd = [i for i in odd if len(rows[i].cells) >= min(width, 2) and is_wordy(rows[i])]
         known = {i: sum(map(is_known, rows[i].cells)) for i in odd[:1]}
     if any(known.values()):
-        at = max(known, key=lambda i: (known[i], is_wordy(rows[i]), i))
+        at = max(known, key=lambda i: (known[i] > 0 and not rows[i].is_comment, known[i], is_wordy(rows[i]), i))
     elif wordy:
         at = wordy[-1] if columns else wordy[0]
     else:
-        start = next((i for i, row in enumerate(rows) if i in wide or values(row)), 0)
+        start = next((i for i, row in enumerate(rows) if (i in wide and not row.is_comment) or values(row)), 0)
         return Layout(separator, rows[:start], None, rows[start:], width, columns)
     return Layout(separator, rows[:at], rows[at], rows[at + 1 :], width, columns)
 

@@ -5,6 +5,8 @@ import unicodedata
 from fractions import Fraction
 from itertools import pairwise
 
+import numpy as np
+
 from lifoq._checks import Floats
 
 UNITS = {
@@ -27,6 +29,8 @@ _WORDS = {
     "d": "d day days",
 }
 UNIT_WORDS = {word: unit for unit, words in _WORDS.items() for word in words.split()}
+
+_EPOCH_SECONDS = (6e8, 4.2e9)  # From 1989 to 2103.
 
 # At the front of a longer name these mean something else: min_duration, us_latency.
 _NOT_IN_FRONT = {"s", "h", "d", "us", "min", "day", "second"}
@@ -51,6 +55,16 @@ def unit_in(name: str) -> str | None:
     if not found and joined and joined[1] != "s":  # A bare s is a plural.
         found = {UNIT_WORDS[joined[1]]}
     return found.pop() if len(found) == 1 else None
+
+
+def epoch_unit(values: Floats) -> str | None:
+    """The unit in which nearly all the values are times since 1970, if there is one."""
+    # Times counted from the start of a log may be as large as these, but they begin near 0.
+    early, late = np.quantile(values, [0.05, 0.95], method="nearest")
+    low, high = _EPOCH_SECONDS
+    return next(
+        (unit for unit in ("s", "ms", "us", "ns") if low / UNITS[unit] < early <= late < high / UNITS[unit]), None
+    )
 
 
 def to_seconds(values: Floats, unit: str) -> Floats:

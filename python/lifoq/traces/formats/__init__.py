@@ -1,0 +1,35 @@
+"""The logs of common tools, with one declaration for each."""
+
+from lifoq.traces.formats import access_logs, jmeter, load_tests, proxies, schedulers, spans
+from lifoq.traces.formats.format import LogFormat
+
+# The first that fits a file is taken, so a format stands before any whose marks are among its own.
+FORMATS = (
+    load_tests.K6,
+    load_tests.GATLING,
+    load_tests.VEGETA,
+    load_tests.HEY,
+    load_tests.AB,
+    load_tests.AB_PERCENTILES,
+    load_tests.LOCUST,
+    load_tests.HAR,
+    jmeter.JMETER,
+    jmeter.JMETER_XML,
+    schedulers.SACCT,
+    schedulers.SWF,
+    schedulers.PODS,
+    schedulers.GITHUB,
+    access_logs.NGINX,
+    access_logs.APACHE,
+    access_logs.CLOUDFRONT,
+    access_logs.IIS,
+    proxies.HAPROXY,
+    proxies.ALB,
+    spans.OTLP,
+    spans.JAEGER,
+    spans.ZIPKIN,
+    spans.SPANS,
+)
+PLAIN = LogFormat("plain", "a plain table")
+
+__all__ = ["FORMATS", "PLAIN", "LogFormat"]

@@ -1,0 +1,146 @@
+"""The accounts of batch schedulers and of continuous integration."""
+
+import re
+from collections.abc import Sequence
+
+from lifoq.traces.formats.format import Exclusion, LogFormat, matches, matching
+from lifoq.traces.tables.lines import LineSyntax
+from lifoq.traces.values.cells import Bools, Cells
+
+_FREE_TEXT = ("jobname", "submitline", "comment", "constraints", "workdir")
+_SWF_FIELDS = (
+    "job submit_time wait_time run_time processors cpu_time memory requested_processors requested_time "
+    "requested_memory status user group executable queue partition preceding_job think_time"
+)
+
+
+def _sacct(head: list[str]) -> LineSyntax | None:
+    """sacct's own two layouts. With any other separator, it is an ordinary table."""
+    header = head[0]
+    if len(head) > 1 and re.fullmatch(r"-+( -+)+ *", head[1]):
+        spans = [slice(*rule.span()) for rule in re.finditer("-+", head[1])]
+        names, header_lines = [header[span].strip() for span in spans], 2
+
+        def cells(line: str) -> list[str]:
+            aligned = not "".join(line[span.stop : span.stop + 1] for span in spans).strip()
+            return [line[span] for span in spans] if aligned else line.split()
+
+    elif re.fullmatch(r"[\w|]+", header) and not any(line.startswith('"') or '|"' in line for line in head):
+        names, header_lines = header.split("|"), 1
+        keys = [name.casefold() for name in names]
+        free = next((keys.index(key) for key in _FREE_TEXT if key in keys), None)
+
+        def cells(line: str) -> list[str]:
+            found = line.split("|")
+            if free is not None and (extra := len(found) - len(names)) > 0:  # sacct does not quote a bar.
+                found[free : free + extra + 1] = ["|".join(found[free : free + extra + 1])]
+            return found
+
+    else:
+        return None
+    repeated = head[:header_lines]
+
+    def split(line: str) -> Sequence[str] | None:
+        found = cells(line)
+        return found if len(found) == len(names) and line not in repeated else None
+
+    other = "|".join(["#", *map(re.escape, repeated)])
+    syntax = LineSyntax(names, split, other, "Comments and repeats of the header", header_lines)
+    return syntax if SACCT.is_marked_by(names) else None
+
+
+def _steps(job: Cells, name: Cells) -> Bools:
+    # A narrow column cuts an identifier short with a plus, which may hide its dot.
+    steps = matches(job, r"\d[\d_+]*\..*") | (matches(job, r".*\+") & matches(name, "batch|extern"))
+    return steps & ~steps.all()
+
+
+def _never_started(start: Cells, state: Cells, elapsed: Cells) -> Bools:
+    ended_unstarted = matches(state, "(CANCELLED|REVOKED|DEADLINE).*") & matches(elapsed, "[0:]+")
+    return matches(start, "Unknown|None") | matches(state, "PENDING") | ended_unstarted
+
+
+SACCT: LogFormat = LogFormat(
+    "sacct",
+    "the output of Slurm's sacct",
+    job="a whole job that ran",
+    marks="jobid|jobidraw|jobname|submit elapsed|elapsedraw|end jobid|jobidraw|state",
+    syntax=_sacct,
+    duration="elapsedraw|elapsed",
+    arrival="submit",
+    start="start",
+    end="end",
+    units={"s": "elapsedraw cputimeraw"},
+    exclusions=(
+        Exclusion("Steps of jobs", "jobid|jobidraw jobname", _steps, "jobid jobname"),
+        Exclusion("Jobs that never started", "start state elapsedraw|elapsed", _never_started),
+        Exclusion(
+            "Jobs that had not finished",
+            "state end",
+            lambda state, end: matches(state, "RUNNING|SUSPENDED") | matches(end, "Unknown"),
+            "state",
+        ),
+    ),
+)
+
+
+def _swf(head: list[str]) -> LineSyntax | None:
+    names = _SWF_FIELDS.split()
+
+    def split(line: str) -> Sequence[str] | None:
+        cells = line.split()
+        return cells if len(cells) == len(names) and cells[0].isdecimal() else None
+
+    rows = [line for line in head if line.strip() and not line.lstrip().startswith(";")]
+    is_numeric = all(split(line) and re.fullmatch(r"[-\d.\s]+", line) for line in rows[:3])
+    is_log = is_numeric and (
+        re.search(r"(?m)^; *(Version|MaxJobs|Computer):", "\n".join(head)) or " -1 " in "".join(rows)
+    )
+    return LineSyntax(names, split, r"\s*;") if is_log else None
+
+
+SWF = LogFormat(
+    "swf",
+    "a log in the Standard Workload Format",
+    job="a job that ran",
+    syntax=_swf,
+    duration="run_time",
+    arrival="submit_time",
+    units={"s": "submit_time wait_time run_time cpu_time requested_time"},
+    exclusions=(
+        matching("Jobs with no run time", "run_time", r"-1(\.0*)?"),
+        # A job that was checkpointed has a line for the whole, and one with these statuses for each part.
+        matching("Parts of jobs", "status", "[234]", "status"),
+    ),
+)
+
+PODS = LogFormat(
+    "pods",
+    "a list of pods",
+    job="a pod, from its scheduling to its deletion",
+    marks="creation_time scheduled_time deletion_time",
+    arrival="creation_time",
+    start="scheduled_time",
+    end="deletion_time",
+    exclusions=(matching("Pods that were never scheduled", "scheduled_time", ""),),
+)
+
+
+def _unfinished(status: Cells, conclusion: Cells) -> Bools:
+    if status.test(bool).any():
+        return matches(status, "queued|in_progress|waiting|requested|pending|action_required")
+    concluded = conclusion.test(bool)
+    return ~concluded & concluded.any()
+
+
+GITHUB = LogFormat(
+    "github",
+    "a list of GitHub's workflow runs",
+    job="a completed run, whose last update is taken as its end",
+    marks="createdat|created_at updatedat|updated_at startedat|run_started_at|conclusion",
+    arrival="createdat|created_at",
+    start="startedat|run_started_at",
+    end="completedat|finishedat|updatedat|updated_at",
+    exclusions=(Exclusion("Runs that were not completed", "status conclusion", _unfinished),),
+    advice="list them with gh run list --json createdAt,startedAt,updatedAt,status",
+)

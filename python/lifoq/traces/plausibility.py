@@ -1,0 +1,86 @@
+"""Signs that rows or columns which can be read do not hold what they were taken for."""
+
+import math
+import re
+
+import numpy as np
+
+from lifoq._checks import Floats
+from lifoq._errors import warn
+from lifoq.traces.formats import LogFormat
+from lifoq.traces.names import GAPS, key
+from lifoq.traces.options import Options
+from lifoq.traces.selection import Selection
+from lifoq.traces.values.cells import LogColumn
+
+_SLURM_STEP = re.compile(r"\d[\d_]*\.(batch|extern)")
+_TOTAL = re.compile(r"(?i)\s*(grand |sub)?(totals?|sum|summe|gesamt|average|mean)\s*:?\s*")
+_RECENT_EPOCH_SECONDS = (1e9, 2.5e9)
+
+
+def drop_total(rows: Selection, seconds: Floats) -> list[str]:
+    """Leave out a last row that is labelled as a total and is one, with a note, and warn of one that may be."""
+    if not rows.kept[-1]:
+        return []
+    last, others = seconds[-1], seconds[:-1]
+    labelled = any(map(_TOTAL.fullmatch, rows.omissions.last_row))
+    is_sum = others.size > 1 and last > 0 and math.isclose(last, others.sum(), rel_tol=1e-4)
+    where = f"{rows.omissions.place.capitalize()} {rows.lines[-1]}"
+    if labelled and is_sum:
+        rows.kept[-1] = False
+        return [f"{where} was skipped, being the total of the others."]
+    if labelled or (is_sum and others.size > 5):
+        warn(f"{where} was read as a job, but looks like a summary of the others. If so, delete it.")
+    return []
+
+
+def check_jobs(rows: Selection, seconds: Floats) -> None:
+    """Warn of rows that count twice, of a duration that is a time since 1970, and of a file that is mostly bad."""
+    place, table, options = rows.omissions.place, rows.names.table, rows.names.options
+    if rows.kept.all() and any(_SLURM_STEP.fullmatch(cell) for row in table.sample for cell in row):
+        warn("Some rows are steps of Slurm jobs, so their work counts twice. List whole jobs with sacct -X.")
+    longest = int(seconds.argmax())
+    low, high = _RECENT_EPOCH_SECONDS
+    if low < seconds[longest] < high and np.median(seconds) < low / 1e4:
+        line = rows.lines[rows.kept][longest]
+        warn(f"The job on {place} {line} is as long as the time since 1970. If its start is missing, delete it.")
+    if (bad := rows.omissions.unreadable) > seconds.size:
+        warn(
+            f"{options.bare('skip_bad')} left out {bad:,} rows, and kept only {seconds.size:,}. Are the columns right?"
+        )
+
+
+def check_for_gaps(column: LogColumn, values: Floats, durations: Floats, tool: LogFormat, options: Options) -> None:
+    """Ask about arrival times that look like the gaps between arrivals, or warn if the caller named their column."""
+    descents = float(np.mean(np.diff(values) < 0)) if values.size > 1 else 0.0
+    if tool.arrival or not descents or values.min() < 0:
+        return
+    if not re.fullmatch(GAPS[0], key(column.name)):
+        # Gaps begin near 0 and have no trend. So do shuffled times, but those spread over their span more evenly,
+        # and that span is long beside the jobs.
+        largest = float(values.max())
+        if values.size < 10 or descents < 0.25 or values.min() > largest / 2:
+            return
+        if abs(np.corrcoef(values, np.arange(values.size))[0, 1]) > 0.6:
+            return
+        overloaded = durations.sum() > 2 * largest and durations.mean() > largest / 50
+        if not overloaded and not (values.size >= 30 and np.median(values) < largest / 4):
+            return
+    problem = f"{column.label} looks like the gaps between arrivals, and not their times"
+    as_gaps = options.spell("gaps", column.name)
+    if options.arrival is None and options.start is None:
+        raise ValueError(f"{problem}; give {as_gaps} if it is, or else {options.spell('arrival', column.name)}")
+    warn(f"{problem}. If it is, give {as_gaps}.")
+
+
+def check_for_stray(column: LogColumn, times: Floats) -> None:
+    """One wrong date, such as a 0 for a missing one, stretches the span and so spoils the arrival rate."""
+    if times.size < 20:
+        return
+    ordered = np.sort(times)
+    gaps = np.diff(ordered)
+    if gaps.max() > 0.9 * ordered[-1]:
+        widest = int(gaps.argmax())
+        stray = int(np.argmax(times == ordered[widest + (2 * widest >= gaps.size)]))
+        problem = "at the edge of a gap that is over 90% of the span, which sets the arrival rate"
+        warn(f"Check {column.describe(stray, problem)}.")

@@ -1,0 +1,133 @@
+"""What kind of file a log is, and which tool wrote it, judged from its content."""
+
+import csv
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import IO, Any
+
+from lifoq import _checks
+from lifoq.traces import limits
+from lifoq.traces.formats import FORMATS, PLAIN, LogFormat
+from lifoq.traces.names import has_durations, is_known
+from lifoq.traces.options import Options
+from lifoq.traces.tables import json_records, xml_records
+from lifoq.traces.tables.delimited import delimited_table
+from lifoq.traces.tables.files import opened
+from lifoq.traces.tables.frames import frame_table, parquet_table
+from lifoq.traces.tables.lines import line_table
+from lifoq.traces.tables.records import Hints
+from lifoq.traces.tables.table import SAMPLE_ROWS, LogTable
+from lifoq.traces.tables.workbook import sheet_as_text
+from lifoq.traces.text import decoded, quoted
+
+_REFUSED = {
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save the table as .xlsx or CSV",
+    rb"%PDF": "a PDF document; save the table as CSV",
+    rb"\x28\xb5\x2f\xfd": "compressed with Zstandard; decompress it first",
+    rb"\0{4}[\x05-\x20]\d\.\d+\.\d": "Gatling's binary log; convert it to CSV, or record it with Gatling 3.11 or older",
+    rb"(?s).{1,12}\x06Result\x01": "vegeta's binary output; convert it with vegeta encode",
+}
+_HEAD_LENGTH = 2**18
+_MAX_LINES_A_ROW = 3
+
+
+@contextmanager
+def recognised(source: Any, options: Options) -> Iterator[tuple[LogTable, LogFormat]]:
+    """The table in a source, which can be read until the context ends, and its format."""
+    formats = list(FORMATS)
+    if options.format is not None:
+        names = dict.fromkeys([*(tool.name for tool in FORMATS), PLAIN.name])
+        _checks.one_of(options.bare("format"), options.format, names)
+        formats = [tool for tool in FORMATS if tool.name == options.format]
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
+        yield _with_format(frame_table(pandas.DataFrame(source)), formats, options)
+        return
+    # The csv module's limit on a cell is shared by the whole process.
+    field_limit = csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_LENGTH))
+    try:
+        with opened(source) as file:
+            yield _from_file(file, formats, options)
+    finally:
+        csv.field_size_limit(field_limit)
+
+
+def _from_file(file: IO[bytes], formats: list[LogFormat], options: Options) -> tuple[LogTable, LogFormat]:
+    magic = file.read(64)
+    for pattern, refusal in _REFUSED.items():
+        if re.match(pattern, magic):
+            raise ValueError(f"the file is {refusal}")
+    if magic.startswith(b"PAR1\x15"):
+        return _with_format(parquet_table(file), formats, options)
+    if magic.startswith(b"PK\x03\x04"):
+        text, title = sheet_as_text(file, partial(has_durations, options=options))
+        table = delimited_table(text, partial(is_known, options=options), False)
+        table = replace(table, place="row", notes=[f"The sheet is {quoted(title)}.", *table.notes])
+        return _with_format(table, formats, options)
+
+    text = decoded(file)
+    start = text.read(_HEAD_LENGTH)
+    if json_records.START.match(start):
+        return _with_format(json_records.json_table(text, _hints(text, formats, options)), formats, options)
+    if xml_records.START.match(start):
+        return _with_format(xml_records.xml_table(text, _hints(text, formats, options)), formats, options)
+    _check_lines(text)
+    head = [line[:4096] for line in start.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]]
+    for reader in dict.fromkeys(tool.syntax for tool in formats):
+        if reader and (syntax := reader(head)):
+            sharing = [tool for tool in formats if tool.syntax is reader]
+            tool = next((tool for tool in sharing if tool.is_marked_by(syntax.names)), sharing[-1])
+            return line_table(text, head, syntax), tool
+    one_column = options.decimal is not None and options.columns in ({}, {"duration": 1}, {"duration": "1"})
+    return _with_format(delimited_table(text, partial(is_known, options=options), one_column), formats, options)
+
+
+def _with_format(table: LogTable, formats: list[LogFormat], options: Options) -> tuple[LogTable, LogFormat]:
+    for tool in formats:
+        if tool.is_marked_by(table.names):
+            return table, tool
+        if tool.headerless and table.sample and not any(table.names):
+            pattern, names = tool.headerless
+            if options.format or any(re.match(pattern, ",".join(row[:12])) for row in table.sample[:3]):
+                return replace(table, names=(names.split() + table.names)[: len(table.names)]), tool
+    return table, formats[0] if options.format and formats else PLAIN
+
+
+def _hints(text: IO[str], formats: list[LogFormat], options: Options) -> Hints:
+    def tools(names: list[str]) -> list[LogFormat]:
+        return [tool for tool in formats if tool.is_marked_by(names)]
+
+    def rare_fields(names: list[str]) -> list[str]:
+        present = {name.casefold() for name in names}
+        tested = [field for tool in tools(names)[:1] for rows in tool.exclusions for field in rows.fields.split()]
+        found = [field.partition("|")[0] for field in tested if present.isdisjoint(field.casefold().split("|"))]
+        asked = [*map(str, options.columns.values()), *(condition.column for condition in options.conditions())]
+        present |= {name.rpartition(".")[2] for name in present}
+        return found + [name for name in asked if name.casefold() not in present and _has_key(text, name)]
+
+    return Hints(lambda names: bool(tools(names)), partial(has_durations, options=options), rare_fields)
+
+
+def _has_key(text: IO[str], name: str) -> bool:
+    """Whether the last part of a field's name is a key, a tag or an attribute anywhere in the text."""
+    key = re.escape(name.rpartition(".")[2])
+    pattern = re.compile(rf'"{key}"\s*:|<{key}>| {key}="')
+    text.seek(0)
+    return any(map(pattern.search, text))
+
+
+def _check_lines(text: IO[str]) -> None:
+    """Refuse at once a text whose lines are too long to split, or too many even if some rows take several."""
+    text.seek(0)
+    lines = length = 0
+    while block := text.read(2**20):
+        lines += block.count("\n")
+        limits.check_rows(lines // _MAX_LINES_A_ROW)
+        if length + len(block.partition("\n")[0]) > limits.MAX_LINE_LENGTH:
+            limit = f"the limit of {limits.MAX_LINE_LENGTH:,} characters"
+            raise ValueError(f"the file has a line that is longer than {limit}; give each job a line of its own")
+        length = len(block.rpartition("\n")[2]) + length * ("\n" not in block)

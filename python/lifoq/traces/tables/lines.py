@@ -1,0 +1,63 @@
+"""Text with a row on each line, which a pattern or a function splits."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import IO
+
+from lifoq.traces.tables.table import LogTable, NumberedRows, Omissions
+from lifoq.traces.text import quoted
+from lifoq.traces.values.cells import MAX_CELL_LENGTH
+
+
+@dataclass(frozen=True)
+class LineSyntax:
+    """How the lines of a log are split.
+
+    ``split`` gives a cell for each of the ``names``, or None. A line that it does not split is left out, under the
+    name ``others``, if it starts with a match of ``other``; if not, it is an error. The first ``header_lines`` are
+    not rows.
+    """
+
+    names: list[str]
+    split: Callable[[str], Sequence[str] | None]
+    other: str = "#"
+    others: str = "Comments"
+    header_lines: int = 0
+
+
+def pattern_syntax(pattern: str, other: str, others: str) -> LineSyntax:
+    """The syntax whose columns are the groups of a pattern, which must all have names."""
+    compiled = re.compile(pattern)
+
+    def split(line: str) -> Sequence[str] | None:
+        match = compiled.match(line)
+        return match.groups("") if match else None
+
+    return LineSyntax(list(compiled.groupindex), split, other, others)
+
+
+def line_table(text: IO[str], head: list[str], syntax: LineSyntax) -> LogTable:
+    """The table of a text whose first lines are ``head``."""
+    split, is_other = syntax.split, re.compile(syntax.other).match
+
+    def rows(chosen: list[int], omissions: Omissions) -> NumberedRows:
+        pick = itemgetter(-1, *chosen)
+        text.seek(0)
+        for number, whole in enumerate(text, 1):
+            line = whole.rstrip("\n").lstrip("\ufeff")
+            if number <= syntax.header_lines or not line.strip(" \t\x1a\0"):
+                continue
+            if cells := split(line):
+                yield pick((*cells, number))
+            elif is_other(line):
+                omissions.add(syntax.others, [number])
+            else:
+                message = f"line {number} is {quoted(line)}, which is not in the form of the others; correct it"
+                omissions.add_unreadable([number], message)
+
+    sample = [
+        [cell[:MAX_CELL_LENGTH].strip() for cell in row] for row in map(split, head[syntax.header_lines :]) if row
+    ]
+    return LogTable(syntax.names, sample, rows)
