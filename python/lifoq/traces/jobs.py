@@ -12,7 +12,6 @@ from lifoq.traces.selection import Selection
 from lifoq.traces.trace import Clock
 from lifoq.traces.values.cells import LogColumn
 from lifoq.traces.values.durations import Durations, read_durations
-from lifoq.traces.values.numbers import is_number
 from lifoq.traces.values.stamps import Stamps, read_stamps, rounded
 
 
@@ -72,16 +71,14 @@ def _differences(rows: Selection, roles: Roles) -> ServiceTimes:
     if start.unit and end.unit and start.unit != end.unit:
         raise ValueError(f"{start.label} is in {start.unit} and {end.label} in {end.unit}; write both in one unit")
     # Read as one column, the two get the same origin, unit and order of day and month.
-    if options.unit and not options.arrival_unit and both.head() and all(map(is_number, both.head())):
-        options = replace(options, arrival_unit=options.unit)
-    stamps = read_stamps(replace(both, unit=start.unit or end.unit), options)
-    if options.unit not in (None, options.arrival_unit or "s"):
+    stamps = read_stamps(replace(both, unit=start.unit or end.unit), options, None)
+    if options.unit not in (None, stamps.unit):
         raise start.fault(f"and the durations follow from it; leave out {options.spell('unit', options.unit)}")
     starts, ends = stamps.seconds.reshape(2, -1)
     end.reject(ends < starts, f"which is before its start in {start.label}; correct it or delete the row")
-    seconds = rounded(ends - starts, float(ends.max()))
+    seconds = rounded(ends - starts, max(float(ends.max()), 2.0))
     note = f"Durations are {end.label} less {start.label}, {stamps.how}."
-    unit = "s" if stamps.clock.form else stamps.clock.suffix
+    unit = "s" if stamps.clock.form else stamps.unit
     return ServiceTimes(
         rows.spread(seconds), f"{end.name} - {start.name}", unit, note, stamps._replace(seconds=rows.spread(starts))
     )
@@ -91,11 +88,11 @@ def arrival_times(rows: Selection, roles: Roles, services: ServiceTimes) -> Arri
     """The arrival times, from their own column, from the ends, or from the gaps."""
     options = rows.names.options
     if roles.stamp_role == "gaps":
-        seconds, clock, how = _summed_gaps(rows, roles, services.unit)
+        seconds, clock, how, _ = _summed_gaps(rows, roles, services.unit)
     elif services.starts and roles.stamp == roles.start:
-        seconds, clock, how = services.starts._replace(seconds=services.starts.seconds[rows.kept])
+        seconds, clock, how, _ = services.starts._replace(seconds=services.starts.seconds[rows.kept])
     else:
-        seconds, clock, how = rows.retried(lambda: read_stamps(rows.column(roles.stamp), options, services.unit))
+        seconds, clock, how, _ = rows.retried(lambda: read_stamps(rows.column(roles.stamp), options, services.unit))
     column, durations = rows.column(roles.stamp), services.seconds[rows.kept]
     source = {"arrival": "from {}", "end": "the ends in {} less the durations", "gaps": "the sums of the gaps in {}"}
     if roles.stamp_role == "end":

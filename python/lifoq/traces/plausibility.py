@@ -64,7 +64,7 @@ def check_for_gaps(column: LogColumn, values: Floats, durations: Floats, tool: L
         if abs(np.corrcoef(values, np.arange(values.size))[0, 1]) > 0.6:
             return
         overloaded = durations.sum() > 2 * largest and durations.mean() > largest / 50
-        if not overloaded and not (values.size >= 30 and np.median(values) < largest / 4):
+        if not overloaded and np.median(values) >= largest / 4:
             return
     problem = f"{column.label} looks like the gaps between arrivals, and not their times"
     as_gaps = options.spell("gaps", column.name)

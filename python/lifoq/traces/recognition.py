@@ -12,7 +12,7 @@ from typing import IO, Any
 from lifoq import _checks
 from lifoq.traces import limits
 from lifoq.traces.formats import FORMATS, PLAIN, LogFormat
-from lifoq.traces.names import has_durations, is_known
+from lifoq.traces.names import ColumnNames, has_durations, is_known
 from lifoq.traces.options import Options
 from lifoq.traces.tables import json_records, xml_records
 from lifoq.traces.tables.delimited import delimited_table
@@ -32,7 +32,6 @@ _REFUSED = {
     rb"(?s).{1,12}\x06Result\x01": "vegeta's binary output; convert it with vegeta encode",
 }
 _HEAD_LENGTH = 2**18
-_MAX_LINES_A_ROW = 3
 
 
 @contextmanager
@@ -71,11 +70,11 @@ def _from_file(file: IO[bytes], formats: list[LogFormat], options: Options) -> t
 
     text = decoded(file)
     start = text.read(_HEAD_LENGTH)
-    if json_records.START.match(start):
+    if json_records.is_json(start):
         return _with_format(json_records.json_table(text, _hints(text, formats, options)), formats, options)
     if xml_records.START.match(start):
         return _with_format(xml_records.xml_table(text, _hints(text, formats, options)), formats, options)
-    _check_lines(text)
+    limits.check_lines(text)
     head = [line[:4096] for line in start.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]]
     for reader in dict.fromkeys(tool.syntax for tool in formats):
         if reader and (syntax := reader(head)):
@@ -87,6 +86,8 @@ def _from_file(file: IO[bytes], formats: list[LogFormat], options: Options) -> t
 
 
 def _with_format(table: LogTable, formats: list[LogFormat], options: Options) -> tuple[LogTable, LogFormat]:
+    if not table.names:
+        raise ValueError("the table has no columns; give one with a row for each job")
     for tool in formats:
         if tool.is_marked_by(table.names):
             return table, tool
@@ -94,7 +95,12 @@ def _with_format(table: LogTable, formats: list[LogFormat], options: Options) ->
             pattern, names = tool.headerless
             if options.format or any(re.match(pattern, ",".join(row[:12])) for row in table.sample[:3]):
                 return replace(table, names=(names.split() + table.names)[: len(table.names)]), tool
-    return table, formats[0] if options.format and formats else PLAIN
+    if not options.format or not formats:
+        return table, PLAIN
+    names, tool = ColumnNames(table, options), formats[0]
+    if names.declared(tool.duration or tool.end) is None and not options.columns.keys() & {"duration", "end"}:
+        raise ValueError(f"the file lacks the columns of {tool.title}; leave out {options.spell('format', tool.name)}")
+    return table, tool
 
 
 def _hints(text: IO[str], formats: list[LogFormat], options: Options) -> Hints:
@@ -118,16 +124,3 @@ def _has_key(text: IO[str], name: str) -> bool:
     pattern = re.compile(rf'"{key}"\s*:|<{key}>| {key}="')
     text.seek(0)
     return any(map(pattern.search, text))
-
-
-def _check_lines(text: IO[str]) -> None:
-    """Refuse at once a text whose lines are too long to split, or too many even if some rows take several."""
-    text.seek(0)
-    lines = length = 0
-    while block := text.read(2**20):
-        lines += block.count("\n")
-        limits.check_rows(lines // _MAX_LINES_A_ROW)
-        if length + len(block.partition("\n")[0]) > limits.MAX_LINE_LENGTH:
-            limit = f"the limit of {limits.MAX_LINE_LENGTH:,} characters"
-            raise ValueError(f"the file has a line that is longer than {limit}; give each job a line of its own")
-        length = len(block.rpartition("\n")[2]) + length * ("\n" not in block)

@@ -160,7 +160,7 @@ class _RoleFinder:
         """The durations of a table whose names do not tell: its one column of numbers, or else an error."""
         names, table, spell = self.names, self.names.table, self.names.options.spell
         if self.tool.advice:
-            other = f"if another column holds them, name it with {spell('duration')}"
+            other = f"if another column holds them, give its name or number with {spell('duration')}"
             raise ValueError(f"the file is {self.tool.title}, with no durations; {self.tool.advice}, or {other}")
         filled = [i for i in range(len(table.names)) if table.values(i)]
         taken = {*self.given.values(), *(i for role in (ARRIVALS, GAPS, ENDS) for i in names.matching(role))}

@@ -18,10 +18,12 @@ def frame_table(frame: Any) -> LogTable:
     labels = [".".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
     names = [""] * len(labels) if labels == [str(i) for i in range(len(labels))] else labels
     columns = [frame.iloc[:, i] for i in range(len(names))]
+    if names == [""]:
+        names = ["duration"]
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
-        if name is not None or index.dtype.kind == "M":
-            names.append("index" if name is None else str(name))
+        if name is not None or (index.dtype.kind == "M" and "timestamp" not in names):
+            names.append("timestamp" if name is None else str(name))
             columns.append(index.to_series())
 
     def blocks(chosen: list[int], size: int) -> Iterator[list[Any]]:

@@ -13,23 +13,25 @@ from lifoq.traces.tables.records import Hints, Record, choose, record_table
 from lifoq.traces.tables.table import SAMPLE_ROWS, LogTable, Omissions
 from lifoq.traces.text import quoted
 
-START = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{\]]|-?[\d.eE+-]+\s*[,\]]\s*(-?\d|$)))')
+_START = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{\]]|-?[\d.eE+-]+\s*[,\]]\s*(-?\d|$)))')
 
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 _SPACE = re.compile(r"[\s\ufeff\x1a\0]*")
 
 
+def is_json(start: str) -> bool:
+    """Whether a text that begins so is JSON, or is mostly lines of it."""
+    return bool(_START.match(start)) or 2 * len(re.findall(r'(?m)^\{".*\}$', start)) > start.count("\n") + 1
+
+
 def json_table(text: IO[str], hints: Hints) -> LogTable:
     """The table of the records that hold the jobs, wherever they lie in the documents."""
-    text.seek(0)
-    head = [line for line in islice(text, SAMPLE_ROWS) if not _SPACE.fullmatch(line)]
-    by_line = len(head) > 1 and all(line.lstrip()[0] in "{[" for line in head[:2]) and _line(head[0]) is not None
+    documents = _first_lines(text)
+    by_line = bool(documents)
     if by_line:
-        documents = [document for document in map(_line, head) if document is not None]
+        limits.check_lines(text)
     else:
-        del head
-        text.seek(0)
-        documents = _documents(text.read())
+        documents = _documents(text)
         if len(documents) == 1:
             documents = [_by_row(documents[0], hints)]
 
@@ -62,6 +64,18 @@ def json_table(text: IO[str], hints: Hints) -> LogTable:
     return record_table(groups[path], records, hints, "line" if by_line else "record", notes)
 
 
+def _first_lines(text: IO[str]) -> list[Any]:
+    """The first documents if each has a line to itself, and else none."""
+    text.seek(0)
+    head, size = list[str](), 0
+    while len(head) < SAMPLE_ROWS and size < limits.MAX_LINE_LENGTH and (line := text.readline(limits.MAX_LINE_LENGTH)):
+        size += len(line)
+        head += [] if _SPACE.fullmatch(line) else [line]
+    parsed = list(map(_line, head)) if len(head) > 1 else [None]
+    found = [document for document in parsed if document is not None]
+    return found if parsed[0] is not None or (2 * len(found) > len(parsed) and not head[0].startswith("[")) else []
+
+
 def _decode(text: str, position: int) -> tuple[Any, int]:
     try:
         return _DECODER.raw_decode(text, position)
@@ -70,15 +84,9 @@ def _decode(text: str, position: int) -> tuple[Any, int]:
         raise
 
 
-def _check_size(text: str) -> None:
-    if len(text) > limits.MAX_JSON_VALUES and sum(map(text.count, ",{[")) > limits.MAX_JSON_VALUES:
-        limit = f"the limit of {limits.MAX_JSON_VALUES:,} values"
-        raise limits.LimitError(f"a JSON document holds more than {limit}; save it with one job on each line")
-
-
 def _line(line: str) -> Record | list[Any] | None:
     """The object or list that fills a line, if one does."""
-    _check_size(line := line.strip(" \t\n\ufeff"))
+    line = line.strip(" \t\n\ufeff")
     try:
         document, end = _decode(line, 0)
     except json.JSONDecodeError:
@@ -86,8 +94,15 @@ def _line(line: str) -> Record | list[Any] | None:
     return document if end == len(line) and isinstance(document, dict | list) else None
 
 
-def _documents(text: str) -> list[Any]:
-    _check_size(text)
+def _documents(file: IO[str]) -> list[Any]:
+    file.seek(0)
+    values = 0
+    while block := file.read(2**20):
+        if (values := values + sum(map(block.count, ",{["))) > limits.MAX_JSON_VALUES:
+            limit = f"the limit of {limits.MAX_JSON_VALUES:,} values"
+            raise ValueError(f"the JSON document holds more than {limit}; save it with one job on each line")
+    file.seek(0)
+    text = file.read()
     documents, position = [], 0
     while (space := _SPACE.match(text, position)) and space.end() < len(text):
         try:

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -79,10 +79,11 @@ def find_layout(text: IO[str], is_known: Callable[[str], bool], may_be_one_colum
     lines = [row.cells[0] for row in whole.rows if is_value(row.cells[0])]
 
     best, spaced = max(map(layout, _SEPARATORS), key=_merit), layout(" ")
-    # A separator that splits the rows and not their header is part of some text, such as a user agent.
+    # A separator that splits no header, but splits quotes or the rows below one, is part of a text such as a user agent.
     names = spaced.header.cells if spaced.header else []
-    spaces_fit = len(names) == spaced.width > 1 and any(map(is_known, names)) and _merit(spaced)[2] == 1
-    if best.width > 1 and (best.header or not spaces_fit):
+    in_quotes = 2 * sum(row.cells[0].count('"') % 2 for row in best.rows) > len(best.rows)
+    spaces_fit = spaced.width > 1 and (in_quotes or (len(names) == spaced.width and any(map(is_known, names))))
+    if best.width > 1 and (_merit(best)[1] or not spaces_fit or _merit(spaced)[2] < 1):
         # The commas in a single column of numbers are marks within them, if anything says that it is a single column.
         single = best.separator == "," and not best.header and all(map(_NUMBER_WITH_COMMAS.fullmatch, lines))
         named = whole.header is not None and is_known(whole.header.cells[0])
@@ -98,13 +99,14 @@ def find_layout(text: IO[str], is_known: Callable[[str], bool], may_be_one_colum
 def _first_rows(text: IO[str], separator: str) -> list[Row]:
     reader = split(text, separator)
     found: list[Row] = []
-    comments: deque[Row] = deque(maxlen=20)  # Only those above the other rows, since one may be the header.
+    comments: list[Row] = []  # Only the first and last of those above the other rows, since one may be the header.
     size = 0
     with suppress(csv.Error):  # This may be the wrong separator. If not, reading the rows in full names the line.
         for cells in reader:
             row = Row(reader.line_num, tidy(cells, separator), is_comment(cells, separator))
             if any(row.cells) and not (row.is_comment and found):
                 (comments if row.is_comment else found).append(row)
+                del comments[1:-20]
             size += len(cells) * (not row.is_comment)
             if len(found) == SAMPLE_ROWS or (size > _MAX_SAMPLE_CELLS and len(found) > 3):
                 break
@@ -131,7 +133,7 @@ def _layout(rows: list[Row], separator: str, is_known: Callable[[str], bool]) ->
     last_column = max(columns, default=width - 1)
     wide = [i for i, row in enumerate(rows[:first]) if len(row.cells) > last_column]
     known = {i: sum(map(is_known, rows[i].cells)) for i in wide if values(rows[i]) <= len(columns) // 2}
-    wordy = [i for i in wide if is_wordy(rows[i]) and (not rows[i].is_comment or len(rows[i].cells) == width)]
+    wordy = [i for i in wide if is_wordy(rows[i]) and (not rows[i].is_comment or _may_name(rows[i], width))]
     if not wide:
         # A header may be narrower than its rows, which is then an error, or stand apart below a title with numbers.
         odd = [i for i, row in enumerate(rows[:20]) if i == first - 1 or (i and row.line > rows[i - 1].line + 1)]
@@ -145,6 +147,11 @@ def _layout(rows: list[Row], separator: str, is_known: Callable[[str], bool]) ->
         start = next((i for i, row in enumerate(rows) if (i in wide and not row.is_comment) or values(row)), 0)
         return Layout(separator, rows[:start], None, rows[start:], width, columns)
     return Layout(separator, rows[:at], rows[at], rows[at + 1 :], width, columns)
+
+
+def _may_name(comment: Row, width: int) -> bool:
+    """Whether a comment may be a header as NumPy writes one, and is not a sentence."""
+    return len(comment.cells) == width and all(re.fullmatch(r"[^; ]*( \S+){0,2}", cell) for cell in comment.cells)
 
 
 def _merit(layout: Layout) -> tuple[bool, bool, float]:

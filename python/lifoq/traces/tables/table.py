@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -105,12 +105,12 @@ class LogTable:
 
     def read(self, columns: list[int], omissions: Omissions) -> tuple[NDArray[np.int64], dict[int, Cells]]:
         """The number of every row, and the cells of the given columns."""
-        rows, count = self.rows(columns, omissions), 0
+        rows, count, stride = self.rows(columns, omissions), 0, len(columns) + 1
         lines, found = [np.empty(0, np.int64)], {column: Cells() for column in columns}
-        while block := list(islice(rows, BLOCK_ROWS)):
-            lines.append(np.array([row[0] for row in block], np.int64))
+        while block := list(chain.from_iterable(islice(rows, BLOCK_ROWS))):
+            lines.append(np.array(block[::stride], np.int64))
             for at, cells in enumerate(found.values(), 1):
-                cells.append([row[at].strip() for row in block])
-            limits.check_rows(count := count + len(block))
+                cells.append(list(map(str.strip, block[at::stride])))
+            limits.check_rows(count := count + lines[-1].size)
             limits.check_bytes(sum(cells.characters for cells in found.values()))
         return np.concatenate(lines), found

@@ -7,6 +7,7 @@ and pandas reads all of its cells at once.
 import re
 from collections import defaultdict
 from itertools import chain, count
+from operator import getitem
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -166,8 +167,8 @@ def _zones(column: LogColumn, codes: NDArray[np.int32], forms: tuple[_Form, ...]
     column.reject(~zoned, "which lacks a time zone while other rows have one; write every row alike")
     spans = [slice(*form.zone) for form in forms if form.zone]
     zones: dict[str, int] = defaultdict(count().__next__)
-    by_row = (zones[cell[spans[code]]] for cell, code in zip(column.cells, codes.data, strict=True))
-    zone_codes = np.fromiter(by_row, np.int32, codes.size)
+    by_row = map(getitem, column.cells, map(spans.__getitem__, codes.data))
+    zone_codes = np.fromiter(map(zones.__getitem__, by_row), np.int32, codes.size)
     names = [zone.strip().upper() for zone in zones]
     minutes = [_minutes(name) for name in names]
     if len(names) > 1:  # One zone throughout, whatever it is, changes no gap.

@@ -48,7 +48,7 @@ def read_numbers(column: LogColumn, options: Options, numbers: Cells | None = No
 
 
 def _floats(blocks: Iterable[list[str]]) -> Floats:
-    return np.concatenate([np.array(block, dtype=np.float64) for block in blocks])
+    return np.concatenate([np.fromiter(map(float, block), np.float64, len(block)) for block in blocks])
 
 
 def _decimal_mark(column: LogColumn, cells: Cells, options: Options) -> str:

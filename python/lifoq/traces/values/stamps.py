@@ -21,15 +21,20 @@ _DAY = 86_400
 
 
 class Stamps(NamedTuple):
-    """Seconds from the earliest, in the order of the file; the log's clock; and a phrase on how they were read."""
+    """Seconds from the earliest, in the file's order; the log's clock; a phrase on how they were read; their unit."""
 
     seconds: Floats
     clock: Clock
     how: str
+    unit: str = "s"
 
 
-def read_stamps(column: LogColumn, options: Options, duration_unit: str = "s") -> Stamps:
-    """The times in a column. Bare numbers are seconds, unless ``duration_unit`` puts that in doubt."""
+def read_stamps(column: LogColumn, options: Options, duration_unit: str | None) -> Stamps:
+    """The times in a column.
+
+    Bare numbers are seconds, unless ``duration_unit`` puts that in doubt. It is None if the durations are differences
+    of these times, which are then in the caller's unit for durations.
+    """
     head = column.head()
     numbers = 2 * sum(map(is_number, head)) > len(head)
     if options.date_format is None and numbers and (options.arrival_unit or not all(map(is_date, head))):
@@ -49,7 +54,7 @@ def rounded(differences: Floats, largest: float) -> Floats:
     return differences.round(max(0, math.floor(-math.log10(2 * np.spacing(largest)))))
 
 
-def _from_numbers(column: LogColumn, duration_unit: str, options: Options) -> Stamps:
+def _from_numbers(column: LogColumn, duration_unit: str | None, options: Options) -> Stamps:
     values = read_numbers(column, options)
     epoch = epoch_unit(values)
     unit, how = _unit(column, values, epoch, duration_unit, options)
@@ -63,11 +68,11 @@ def _from_numbers(column: LogColumn, duration_unit: str, options: Options) -> St
         offsets = rounded(values - values.min(), largest)
     origin = float(values.min()) * scale
     clock = Clock(origin, DATE_AND_TIME, "UTC") if epoch == unit else Clock(origin, None, unit, scale)
-    return Stamps(to_seconds(offsets, unit), clock, how)
+    return Stamps(to_seconds(offsets, unit), clock, how, unit)
 
 
 def _unit(
-    column: LogColumn, values: Floats, epoch: str | None, duration_unit: str, options: Options
+    column: LogColumn, values: Floats, epoch: str | None, duration_unit: str | None, options: Options
 ) -> tuple[str, str]:
     if options.arrival_unit:
         return options.arrival_unit, f"in {options.arrival_unit}"
@@ -75,12 +80,14 @@ def _unit(
         return column.unit, f"in {column.unit}, as {column.unit_source} says"
     if epoch:
         return epoch, f"in {epoch} since 1970"
+    if duration_unit is None and options.unit:
+        return options.unit, f"in {options.unit}"
     flag = options.spell("arrival_unit")
     early, late = np.quantile(values, [0.05, 0.95], method="nearest")
     if _SPREADSHEET_DAYS[0] < early <= late < _SPREADSHEET_DAYS[1]:
         days, seconds = options.spell("arrival_unit", "d"), options.spell("arrival_unit", "s")
         raise column.fault(f"which may be a spreadsheet's date; give {days} if so, or else {seconds}")
-    if duration_unit != "s":
+    if duration_unit not in (None, "s"):
         raise ValueError(
             f"the durations are in {duration_unit}, and the times in {column.label} state no unit; give it with {flag}"
         )
