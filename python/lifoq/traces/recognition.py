@@ -92,9 +92,9 @@ def _with_format(table: LogTable, formats: list[LogFormat], options: Options) ->
         if tool.is_marked_by(table.names):
             return table, tool
         if tool.headerless and table.sample and not any(table.names):
-            pattern, names = tool.headerless
+            pattern, header = tool.headerless
             if options.format or any(re.match(pattern, ",".join(row[:12])) for row in table.sample[:3]):
-                return replace(table, names=(names.split() + table.names)[: len(table.names)]), tool
+                return replace(table, names=(header.split() + table.names)[: len(table.names)]), tool
     if not options.format or not formats:
         return table, PLAIN
     names, tool = ColumnNames(table, options), formats[0]

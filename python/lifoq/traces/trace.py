@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from lifoq import _checks
 from lifoq._checks import Floats
 
 
@@ -67,13 +66,13 @@ class Trace:
             return None
         return (len(self) - 1) / float(self.arrival_times.max())
 
-    def stamp(self, seconds: float) -> str:
+    def _instant(self, seconds: float) -> str:
         """The time ``seconds`` after the first arrival, as text by the log's own clock.
 
         Dates read as ``2024-03-01 09:00:00``, to the millisecond, in the zone of the first row if it has one. Times
         since 1970 read as dates in UTC. Other numbers keep the log's origin and unit, as in ``1500 ms``.
         """
-        return self._clock.text(_checks.finite("seconds", seconds))
+        return self._clock.text(seconds)
 
     def __repr__(self) -> str:
         return "\n  ".join((f"<Trace of {len(self):,} jobs", *self.notes)) + ">"

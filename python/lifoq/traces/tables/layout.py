@@ -79,7 +79,7 @@ def find_layout(text: IO[str], is_known: Callable[[str], bool], may_be_one_colum
     lines = [row.cells[0] for row in whole.rows if is_value(row.cells[0])]
 
     best, spaced = max(map(layout, _SEPARATORS), key=_merit), layout(" ")
-    # A separator that splits no header, but splits quotes or the rows below one, is part of a text such as a user agent.
+    # A separator that splits quoted text, or the rows but not their header, is part of a cell such as a user agent.
     names = spaced.header.cells if spaced.header else []
     in_quotes = 2 * sum(row.cells[0].count('"') % 2 for row in best.rows) > len(best.rows)
     spaces_fit = spaced.width > 1 and (in_quotes or (len(names) == spaced.width and any(map(is_known, names))))

@@ -167,7 +167,7 @@ def _zones(column: LogColumn, codes: NDArray[np.int32], forms: tuple[_Form, ...]
     column.reject(~zoned, "which lacks a time zone while other rows have one; write every row alike")
     spans = [slice(*form.zone) for form in forms if form.zone]
     zones: dict[str, int] = defaultdict(count().__next__)
-    by_row = map(getitem, column.cells, map(spans.__getitem__, codes.data))
+    by_row: Any = map(getitem, column.cells, map(spans.__getitem__, codes.data))
     zone_codes = np.fromiter(map(zones.__getitem__, by_row), np.int32, codes.size)
     names = [zone.strip().upper() for zone in zones]
     minutes = [_minutes(name) for name in names]
