@@ -249,3 +249,10 @@ def simulate_replications(replications: Sequence[tuple[Simulator, Replication]],
 def replay(
     arrival_times: _Floats, service_times: _Floats, rule: Rule, capacity: int | None, seed: int
 ) -> dict[str, Any]: ...
+def replay_fifo(
+    arrival_times: _Floats,
+    service_times: _Floats,
+    capacity: int | None,
+    departure_times: _Floats,
+    sojourn_times: _Floats,
+) -> int: ...

@@ -15,7 +15,16 @@ def test_each_discipline_has_its_exact_waiting_time(discipline):
     assert run.waiting_time.var().stderr < 0.02 * queue.waiting_time.var()
     if discipline not in ("random", "ps"):
         assert queue.waiting_time.sf([0, 1, 5]) in run.waiting_time.sf([0, 1, 5])
+    assert queue.waiting_time.mean() + 1 in run.sojourn_time.mean()
+    if discipline in ("fifo", "lifo", "mixed", "random"):
+        assert queue.waiting_time.var() + service.var() in run.sojourn_time.var()
     assert run.compare().exact["idle_probability"] in run.idle_probability
+
+
+@pytest.mark.parametrize(("discipline", "variance"), [("fifo", 4), ("ps", 20 / 3), ("preemptive-lifo", 12)])
+def test_a_sojourn_joins_each_wait_to_its_own_service(discipline, variance):
+    run = lq.MG1(0.5, lq.Exponential(mean=1), discipline).simulate(rng=4, measures=["sojourn_time"], confidence=SURE)
+    assert variance in run.sojourn_time.var()
 
 
 def test_a_lone_customer_waits_no_time_under_processor_sharing():

@@ -13,6 +13,8 @@ RULES = ["resume", "resample", "restart"]
 
 def equivalent(arrivals, services, rule, capacity):
     """Replay in exact arithmetic, by the rules as the manual states them."""
+    if rule == "fifo":
+        return in_order_of_arrival(arrivals, services, capacity)
     left, stack, now, longest = list(services), [], None, 0
     departures, visits, wasted = [np.nan] * len(left), [0] * len(left), [0] * len(left)
     for instant in [*sorted(set(arrivals)), np.inf]:
@@ -34,10 +36,23 @@ def equivalent(arrivals, services, rule, capacity):
     return np.array(departures, float), visits, np.array(wasted, float), longest
 
 
-@settings(max_examples=400)
+def in_order_of_arrival(arrivals, services, capacity):
+    departures, longest = [np.nan] * len(services), 0
+    for instant in sorted(set(arrivals)):
+        present = [time for time in departures if time > instant]
+        for i in [i for i, time in enumerate(arrivals) if time == instant][
+            : (capacity or len(services)) - len(present)
+        ]:
+            departures[i] = max(present, default=instant) + services[i]
+            present.append(departures[i])
+        longest = max(longest, len(present))
+    return np.array(departures, float), [int(time == time) for time in departures], np.zeros(len(services)), longest
+
+
+@settings(max_examples=500)
 @given(
     customers=st.lists(st.tuples(st.integers(-5, 40), st.integers(0, 7)), max_size=25),
-    rule=st.sampled_from(RULES),
+    rule=st.sampled_from([*RULES, "fifo"]),
     capacity=st.none() | st.integers(1, 4),
     tick=st.sampled_from([Fraction(1), Fraction(1, 10), Fraction(1, 10**9), Fraction(10**9, 3)]),
     origin=st.sampled_from([0, 1_700_000_000_000]),
@@ -67,6 +82,14 @@ def test_resample_draws_from_the_given_times():
     assert np.array_equal(records.sojourn_time, lq.replay(arrivals, services, "resample", rng=1).sojourn_time)
 
 
+def test_a_long_fifo_busy_period_loses_no_tie_to_rounding():
+    # From the second on, each arrives just as another departs, and so finds room.
+    arrivals = np.maximum(np.arange(-1, 10**5), 0) / 10
+    records = lq.replay(arrivals, np.full(arrivals.size, 0.1), "fifo", capacity=2)
+    assert not records.lost.any()
+    np.testing.assert_allclose(records.sojourn_time[1:], 0.2, rtol=1e-10)
+
+
 def test_a_million_at_one_instant_are_one_batch():
     records = lq.replay(np.zeros(10**6), np.ones(10**6), "restart")
     assert np.array_equal(records.sojourn_time, np.arange(10**6, 0, -1))
@@ -90,6 +113,8 @@ SPANS = np.array([1000, 3000], "timedelta64[ms]")
         ),
         (STAMPS.tolist(), SPANS.tolist()),
         (STAMPS - STAMPS[1], [1, 3]),
+        (np.array(list(STAMPS), object), np.array(list(SPANS), object)),
+        (np.ma.masked_invalid([1.0, 0.0]), np.array([1.0, 9.0, 3.0])[::2]),
         (1_700_000_000_000_000_000 + np.array([1, 0]), [1, 3]),
     ],
 )
@@ -106,7 +131,12 @@ def test_replay_takes_times_in_any_form(arrivals, services):
         ([0, 1], [1, None], r"service_times\[1\] is nan"),
         ([0, 1, 2], [1, 1], "position 2 has no partner"),
         ([[0, 1]], [1, 1], "arrival_times has shape"),
-        (["noon"], [1], "arrival_times is"),
+        (["2024-03-01 12:00"], [1], r"'2024-03-01 12:00'.*pandas.to_datetime\(arrival_times\)"),
+        (pd.Series([None, "2024-03-01"]), [1, 1], "pandas.to_datetime"),
+        ([0], pd.Series(["00:00:03"]), "pandas.to_timedelta"),
+        ([0, 1], np.ma.masked_greater([1, 999.0], 100), r"service_times\[1\] is masked"),
+        (np.ma.masked_array(STAMPS, [True, False]), [1, 1], r"arrival_times\[0\] is masked"),
+        ([0, 1], [None, datetime.timedelta(seconds=1)], r"service_times\[0\] is nan"),
     ],
 )
 def test_replay_names_the_first_bad_position(arrivals, services, message):

@@ -1,15 +1,12 @@
-"""What happened to each customer, and the replay of given ones."""
+"""What happened to each customer, and to the queue over time."""
 
-import datetime
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from lifoq import _checks, _core
-from lifoq._checks import Floats, Seed
-from lifoq.lifo.rules import Rule, as_rule
+from lifoq._checks import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -99,94 +96,3 @@ class SamplePath:
             f"<SamplePath to time {self.time[-1]:g}: {self.visit_start.size:,} visits, "
             f"{self.visit_preempted.sum():,} preemptions, longest queue {self.number_in_system.max():,}>"
         )
-
-
-def replay(
-    arrival_times: ArrayLike,
-    service_times: ArrayLike,
-    preemption: str | Rule,
-    *,
-    capacity: int | None = None,
-    rng: Seed = None,
-) -> Records:
-    """Serve given customers in preemptive LIFO order, so that any arrival process can be studied.
-
-    At one instant, those who finish depart first. Then all the arrivals are stacked in the order given, so the last is
-    on top; only then does service go on. A visit that lasted no time is no preemption. A departure that misses an
-    arrival only by the rounding of floats, as 0.1 + 0.2 misses 0.3, is at the same instant.
-
-    Parameters
-    ----------
-    arrival_times : array_like
-        In any order. Dates and times become seconds since the earliest.
-    service_times : array_like
-        One for each arrival, in the same unit. Time spans become seconds.
-    preemption : {"resume", "resample", "restart"}
-        Under ``"resample"``, new service times are drawn from the given ones.
-    capacity : int, optional
-        The most that can be present, with the one in service. An arrival that is turned away preempts nobody.
-    rng : int, numpy.random.Generator or None
-        The seed, which only ``"resample"`` needs.
-
-    Returns
-    -------
-    Records
-        In the order of the arguments.
-
-    Examples
-    --------
-    >>> import lifoq as lq
-    >>> lq.replay([0, 1], [3, 1], "restart").departure_time.tolist()
-    [5.0, 2.0]
-    """
-    rule, seed = as_rule(preemption), _checks.seed(rng)
-    capacity = None if capacity is None else _checks.whole("capacity", capacity, 1, 2**53)
-    origin, arrivals = _offsets(_as_array(arrival_times))
-    services = _checks.non_negative_vector("service_times", _as_array(service_times)) + 0.0
-    if arrivals.size != services.size:
-        raise ValueError(
-            f"arrival_times has {arrivals.size:,} entries and service_times has {services.size:,}, so position "
-            f"{min(arrivals.size, services.size):,} has no partner; give one service time for each arrival"
-        )
-    order = np.argsort(arrivals, kind="stable")
-    columns = _core.replay(arrivals[order], services[order], rule._core, capacity, seed)
-    longest_queue = columns.pop("longest_queue")
-    for column in columns.values():
-        column[order] = column.copy()
-    columns["departure_time"] += origin
-    return Records(arrivals + origin, services, longest_queue=longest_queue, **columns)
-
-
-def _as_array(values: Any) -> Any:
-    """Turn Python's and pandas' dates and time spans into NumPy's; leave the rest to be checked."""
-    if getattr(getattr(values, "dtype", None), "tz", None) is not None:
-        return np.asarray(values, dtype="datetime64[ns]")
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        return values
-    if array.dtype.kind == "O" and array.ndim == 1 and array.size:
-        import pandas as pd
-
-        if isinstance(array[0], datetime.date):
-            return pd.to_datetime(array, utc=True).tz_localize(None).to_numpy()
-        if isinstance(array[0], datetime.timedelta):
-            return pd.to_timedelta(array).to_numpy()
-        return np.where(pd.isna(array), np.nan, array)
-    return array
-
-
-def _offsets(times: Any) -> tuple[float, Floats]:
-    """Arrival times as an origin and the floats that are to be added to it."""
-    origin, kind = 0.0, times.dtype.kind if isinstance(times, np.ndarray) and times.size else "f"
-    if kind == "M":
-        times = times - np.fmin.reduce(times, axis=None)
-    elif kind in "iu" and times.min() > 2**52:
-        # Epoch nanoseconds have more digits than a float.
-        origin, times = float(times.min()), times - times.min()
-    offsets = _checks.floats("arrival_times", times)
-    if offsets.ndim != 1:
-        raise ValueError(f"arrival_times has shape {offsets.shape}; give a flat sequence of times")
-    if (bad := np.flatnonzero(~np.isfinite(offsets))).size:
-        raise ValueError(f"arrival_times[{bad[0]}] is {offsets[bad[0]]}; every time must be finite")
-    return origin, offsets

@@ -7,9 +7,11 @@ from lifoq import _core
 from lifoq.simulation.model import Simulated
 from lifoq.simulation.protocol import Measure, Statistic
 
+MEASURES = {name: Measure((name,)) for name in ("waiting_time", "sojourn_time")}
+
 
 class SimulatedMG1(Simulated):
-    """Gives `MG1` its ``simulate``, which tallies ``waiting_time``."""
+    """Gives `MG1` its ``simulate``, which tallies ``waiting_time`` and ``sojourn_time``."""
 
     if TYPE_CHECKING:
         arrival_rate: float
@@ -18,11 +20,15 @@ class SimulatedMG1(Simulated):
         front_probability: float | None
 
     def _measures(self) -> Mapping[str, Measure]:
-        return {"waiting_time": Measure(("waiting_time",))}
+        return MEASURES
 
     def _simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
         rates, laws, front = [self.arrival_rate], [self.service._sampler], self.front_probability or 0.0
         return _core.Simulator.conserving(rates, laws, self.discipline, statistics, limit, front_probability=front)
+
+    def _lattice(self, label: str) -> float | None:
+        smoothness = self.service._smoothness
+        return smoothness.span if self.discipline == "preemptive-lifo" and smoothness.atomic else None
 
     def _has_light_busy_period(self) -> bool:
         return self.service._has_moment(2)

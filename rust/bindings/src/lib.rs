@@ -37,6 +37,8 @@ mod _core {
     #[pymodule_export]
     use crate::recursions::{MaxQueueTails, Progeny, busy_period_customers, max_queue_log_tails, solve_renewal};
     #[pymodule_export]
+    use crate::simulation::fifo::replay_fifo;
+    #[pymodule_export]
     use crate::simulation::lifo::{PyLifo, replay};
     #[pymodule_export]
     use crate::simulation::models::{PyArrivals, PySimulator};

@@ -1,5 +1,6 @@
 //! Simulation: the models, the runs, and what they tally.
 
+pub mod fifo;
 pub mod lifo;
 pub mod models;
 pub mod runs;

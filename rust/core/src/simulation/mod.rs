@@ -6,6 +6,7 @@
 
 pub mod arrivals;
 pub mod conserving;
+pub mod fifo;
 pub mod lifo;
 mod replication;
 mod run;

@@ -102,8 +102,8 @@ pub(super) struct InTurn<'a, L> {
     present: usize,
     /// When the service in progress ends.
     free_at: f64,
-    /// The class of a customer who went straight into service, until its wait of 0 is reported.
-    unreported: Option<usize>,
+    /// A customer who went straight into service, until its wait of 0 is reported.
+    unreported: Option<Customer>,
 }
 
 impl<'a, L> InTurn<'a, L> {
@@ -116,7 +116,7 @@ impl<L: Line> Server for InTurn<'_, L> {
     #[inline(always)]
     fn admit(&mut self, customer: Customer) {
         if self.present == 0 {
-            (self.free_at, self.unreported) = (customer.service, Some(customer.class));
+            (self.free_at, self.unreported) = (customer.service, Some(customer));
         } else {
             self.line.join(customer, &mut self.uniforms);
         }
@@ -124,9 +124,9 @@ impl<L: Line> Server for InTurn<'_, L> {
     }
 
     #[inline(always)]
-    fn serve(&mut self, _now: f64, until: f64, mut waited: impl FnMut(usize, f64)) {
-        if let Some(class) = self.unreported.take() {
-            waited(class, 0.0);
+    fn serve(&mut self, _now: f64, until: f64, mut waited: impl FnMut(usize, f64, f64)) {
+        if let Some(first) = self.unreported.take() {
+            waited(first.class, 0.0, first.service);
         }
         while self.free_at <= until {
             self.present -= 1;
@@ -134,7 +134,7 @@ impl<L: Line> Server for InTurn<'_, L> {
                 break;
             }
             if let Some(next) = self.line.call(&mut self.uniforms) {
-                waited(next.class, self.free_at - next.arrival);
+                waited(next.class, self.free_at - next.arrival, next.service);
                 self.free_at += next.service;
             }
         }

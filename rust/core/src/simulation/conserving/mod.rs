@@ -41,8 +41,15 @@ pub struct Conserving {
     class_choice: Choice,
     services: Vec<Arc<dyn Sample>>,
     discipline: Discipline,
-    /// The class whose waiting times go into each slot.
-    tallied: Vec<usize>,
+    /// The measure of each slot.
+    tallied: Vec<Measure>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Measure {
+    /// Of one class.
+    WaitingTime(usize),
+    SojournTime,
 }
 
 impl Conserving {
@@ -59,12 +66,13 @@ impl Conserving {
         })
     }
 
-    /// The labels are `waiting_time`, and `waiting_time[i]` for class i.
+    /// The labels are `sojourn_time`, `waiting_time`, and `waiting_time[i]` for class i.
     pub fn simulator(mut self, statistics: Vec<Statistic>, limit: u64) -> Result<Simulator> {
         for Statistic { label, .. } in &statistics {
             let class = (0..self.services.len()).find(|class| *label == format!("waiting_time[{class}]"));
             let class = class.or((label == "waiting_time").then_some(0));
-            self.tallied.push(class.ok_or_else(|| Error::Invalid(format!("{label:?} is not a measure")))?);
+            let measure = class.map(Measure::WaitingTime).or((label == "sojourn_time").then_some(Measure::SojournTime));
+            self.tallied.push(measure.ok_or_else(|| Error::Invalid(format!("{label:?} is not a measure")))?);
         }
         Ok(Simulator::new(Box::new(self), statistics, limit))
     }
@@ -83,7 +91,7 @@ impl Conserving {
             }
         });
         let waits = vec![Waits::default(); self.services.len()];
-        Box::new(EventLoop { server, gaps, demands, tallied: &self.tallied, waits, now: 0.0 })
+        Box::new(EventLoop { server, gaps, demands, tallied: &self.tallied, waits, sojourns: Vec::new(), now: 0.0 })
     }
 }
 
@@ -115,9 +123,9 @@ trait Server {
     /// Takes in an arrival. Whoever finds the server idle arrives at time 0.
     fn admit(&mut self, customer: Customer);
 
-    /// Serves from `now` to `until`, and gives `waited` the class and waiting time of each customer,
+    /// Serves from `now` to `until`, and gives `waited` the class, waiting time and service of each customer,
     /// no later than its departure.
-    fn serve(&mut self, now: f64, until: f64, waited: impl FnMut(usize, f64));
+    fn serve(&mut self, now: f64, until: f64, waited: impl FnMut(usize, f64, f64));
 
     fn present(&self) -> usize;
 }
@@ -127,8 +135,9 @@ struct EventLoop<'a, S> {
     gaps: VariateBuffer<'a>,
     /// The class and service time of each arrival.
     demands: VariateBuffer<'a, (usize, f64)>,
-    tallied: &'a [usize],
+    tallied: &'a [Measure],
     waits: Vec<Waits>,
+    sojourns: Vec<f64>,
     /// The time of the next arrival.
     now: f64,
 }
@@ -150,6 +159,7 @@ impl Waits {
 impl<S: Server> Queue for EventLoop<'_, S> {
     fn advance(&mut self, wanted: u64, recorder: &mut Recorder) {
         let (mut arrived, mut busy_periods, mut now, waits) = (0, 0, self.now, &mut self.waits[..]);
+        let needs_sojourns = self.tallied.contains(&Measure::SojournTime);
         for (&(class, service), &gap) in self.demands.peek(ARRIVALS).iter().zip(self.gaps.peek(ARRIVALS)) {
             if self.server.present() == 0 {
                 if arrived >= wanted {
@@ -159,16 +169,27 @@ impl<S: Server> Queue for EventLoop<'_, S> {
                 busy_periods += 1;
             }
             self.server.admit(Customer { class, arrival: now, service });
-            self.server.serve(now, now + gap, |class, wait| waits[class].add(wait));
+            self.server.serve(now, now + gap, |class, wait, service| {
+                waits[class].add(wait);
+                if needs_sojourns {
+                    self.sojourns.push(wait.max(0.0) + service);
+                }
+            });
             (arrived, now) = (arrived + 1, now + gap);
         }
         self.now = now;
         self.demands.skip(arrived as usize);
         self.gaps.skip(arrived as usize);
-        for (slot, &class) in self.tallied.iter().enumerate() {
-            recorder.times(slot, &waits[class].positive);
-            recorder.zeros(slot, waits[class].zeros);
+        for (slot, &measure) in self.tallied.iter().enumerate() {
+            match measure {
+                Measure::SojournTime => recorder.times(slot, &self.sojourns),
+                Measure::WaitingTime(class) => {
+                    recorder.times(slot, &waits[class].positive);
+                    recorder.zeros(slot, waits[class].zeros);
+                }
+            }
         }
+        self.sojourns.clear();
         for waits in waits {
             waits.zeros = 0;
             waits.positive.clear();
@@ -203,7 +224,7 @@ mod tests {
         for (index, &(arrival, service)) in customers.iter().enumerate() {
             server.admit(Customer { class: 0, arrival, service });
             let until = customers.get(index + 1).map_or(f64::INFINITY, |next| next.0);
-            server.serve(arrival, until, |_, wait| waits.push(wait));
+            server.serve(arrival, until, |_, wait, _| waits.push(wait));
         }
         assert_eq!(server.present(), 0);
         waits.sort_by(f64::total_cmp);

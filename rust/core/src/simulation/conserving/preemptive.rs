@@ -24,8 +24,8 @@ pub(super) struct Sharing {
     /// The service, and the wait, of a customer who had been present for the whole busy period.
     attained: f64,
     delay: f64,
-    /// For each customer, `attained` at its departure and `delay` at its arrival.
-    customers: BinaryHeap<Reverse<(Time, Time)>>,
+    /// For each customer, `attained` at its departure, `delay` at its arrival, and its service.
+    customers: BinaryHeap<Reverse<(Time, Time, Time)>>,
 }
 
 impl Server for Sharing {
@@ -33,12 +33,13 @@ impl Server for Sharing {
         if self.customers.is_empty() {
             (self.attained, self.delay) = (0.0, 0.0);
         }
-        self.customers.push(Reverse((Time::new(self.attained + customer.service), Time::new(self.delay))));
+        let times = [self.attained + customer.service, self.delay, customer.service];
+        self.customers.push(Reverse(times.map(Time::new).into()));
     }
 
-    fn serve(&mut self, now: f64, until: f64, mut waited: impl FnMut(usize, f64)) {
+    fn serve(&mut self, now: f64, until: f64, mut waited: impl FnMut(usize, f64, f64)) {
         let mut available = until - now;
-        while let Some(&Reverse((finish, delay_before))) = self.customers.peek() {
+        while let Some(&Reverse((finish, delay_before, service))) = self.customers.peek() {
             let (sharers, needed) = (self.customers.len() as f64, (finish.get() - self.attained).max(0.0));
             let each = needed.min(available / sharers);
             self.attained += each;
@@ -47,7 +48,7 @@ impl Server for Sharing {
                 break;
             }
             available = (available - each * sharers).max(0.0);
-            waited(0, self.delay - delay_before.get());
+            waited(0, self.delay - delay_before.get(), service.get());
             self.customers.pop();
         }
     }
@@ -74,11 +75,11 @@ impl Server for NewestFirst {
         self.stack.push(Stacked { service, remaining: service, wait: 0.0 });
     }
 
-    fn serve(&mut self, now: f64, until: f64, mut waited: impl FnMut(usize, f64)) {
+    fn serve(&mut self, now: f64, until: f64, mut waited: impl FnMut(usize, f64, f64)) {
         let mut available = until - now;
         while let Some(done) = self.stack.pop_if(|top| top.remaining <= available) {
             available -= done.remaining;
-            waited(0, done.wait);
+            waited(0, done.wait, done.service);
             if let Some(beneath) = self.stack.last_mut() {
                 beneath.wait += done.wait + done.service;
             }
@@ -107,7 +108,7 @@ impl Server for LongestFirst {
         self.customers.push(customer);
     }
 
-    fn serve(&mut self, mut now: f64, until: f64, mut waited: impl FnMut(usize, f64)) {
+    fn serve(&mut self, mut now: f64, until: f64, mut waited: impl FnMut(usize, f64, f64)) {
         let mut tied = 0;
         while let Some((level, count)) = self.levels.pop() {
             tied += count;
@@ -122,7 +123,7 @@ impl Server for LongestFirst {
         for Customer { arrival, service, .. } in self.customers.drain(..) {
             // A wait within the rounding of the clock is none.
             let wait = now - arrival - service;
-            waited(0, if wait > 64.0 * f64::EPSILON * now { wait } else { 0.0 });
+            waited(0, if wait > 64.0 * f64::EPSILON * now { wait } else { 0.0 }, service);
         }
     }
 
