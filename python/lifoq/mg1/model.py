@@ -1,5 +1,6 @@
 """The M/G/1 queue under seven orders of service."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -9,13 +10,15 @@ from lifoq._errors import UnstableQueueError
 from lifoq._frozen import Frozen
 from lifoq.laws import Exponential, Gamma, Law, Weibull
 from lifoq.lifo import PreemptiveLIFO
-from lifoq.mg1 import waits
+from lifoq.mg1 import sojourns, waits
 from lifoq.mg1.simulated import SimulatedMG1
-from lifoq.results.inverted import Inverted
+from lifoq.results.inverted import Inverted, TransformSpec
 from lifoq.results.moments_only import MomentsOnly
 from lifoq.results.provenance import Provenance
 
 DISCIPLINES = ("fifo", "lifo", "mixed", "random", "ps", "preemptive-lifo", "lrpt")
+
+_Moment = Callable[[PreemptiveLIFO], float]
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -81,19 +84,41 @@ class MG1(Frozen, SimulatedMG1):
         Under ``"random"`` only the mean and variance have a formula. Under ``"ps"`` only the mean has one, and the
         variance for exponential service. The rest raises `NoFormulaError`.
         """
-        provenance, queue, service = Provenance(self, "waiting_time"), self._resume, self.service
+        provenance, queue = Provenance(self, "waiting_time"), self._resume
         match self.discipline:
             case "random":
                 second = partial(waits.random_second_moment, queue)
                 return MomentsOnly(provenance, "in random order", queue.workload.mean, second)
             case "ps":
-                moments = [partial(waits.sharing_mean, queue)]
-                if isinstance(service, Exponential) or (isinstance(service, Gamma | Weibull) and service.shape == 1):
-                    moments.append(partial(waits.sharing_second_moment, queue))
-                return MomentsOnly(provenance, "under processor sharing with this service law", *moments)
+                return self._sharing(provenance, waits.sharing_mean, waits.sharing_second_moment)
             case "preemptive-lifo":
                 return Inverted(provenance, waits.preemptive_lifo(queue))
             case "lrpt":
                 return Inverted(provenance, waits.lrpt(queue))
+        return Inverted(provenance, self._wait_in_line())
+
+    @cached_property
+    def sojourn_time(self) -> Law:
+        """From arrival to departure: the response time. It has a formula where `waiting_time` has one."""
+        provenance, queue, low = Provenance(self, "sojourn_time"), self._resume, self.service.support()[0]
+        match self.discipline:
+            case "random":
+                moments = (partial(moment, queue) for moment in (sojourns.random_mean, sojourns.random_second_moment))
+                return MomentsOnly(provenance, "in random order", *moments, low=low)
+            case "ps":
+                return self._sharing(provenance, sojourns.sharing_mean, sojourns.sharing_second_moment, low)
+            case "preemptive-lifo":
+                return Inverted(provenance, sojourns.preemptive_lifo(queue))
+            case "lrpt":
+                return Inverted(provenance, sojourns.lrpt(queue))
+        return Inverted(provenance, sojourns.without_preemption(queue, self._wait_in_line()))
+
+    def _wait_in_line(self) -> TransformSpec:
         front = float(self.discipline == "lifo") if self.front_probability is None else self.front_probability
-        return Inverted(provenance, waits.mixed(queue, front))
+        return waits.mixed(self._resume, front)
+
+    def _sharing(self, provenance: Provenance, mean: _Moment, second: _Moment, low: float = 0.0) -> MomentsOnly:
+        service, moments = self.service, [partial(mean, self._resume)]
+        if isinstance(service, Exponential) or (isinstance(service, Gamma | Weibull) and service.shape == 1):
+            moments.append(partial(second, self._resume))
+        return MomentsOnly(provenance, "under processor sharing with this service law", *moments, low=low)

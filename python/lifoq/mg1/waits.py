@@ -17,13 +17,13 @@ from lifoq.lifo.workload import workload
 from lifoq.results.inverted import TransformSpec
 
 
-def _branching(queue: PreemptiveLIFO) -> BranchingProcess:
+def branching(queue: PreemptiveLIFO) -> BranchingProcess:
     return BranchingProcess(queue._rule._kernel(queue.arrival_rate, queue.service), queue._batch)
 
 
 def fifo(queue: PreemptiveLIFO) -> TransformSpec:
     """The workload that an arrival finds."""
-    return workload(_branching(queue), queue.in_service)
+    return workload(branching(queue), queue.in_service)
 
 
 def _stretch(overtakers: PreemptiveLIFO, order: int, *, own: bool) -> Floats:
@@ -42,14 +42,14 @@ def mixed(queue: PreemptiveLIFO, front: float) -> TransformSpec:
     if front * queue.arrival_rate == 0:
         return back
     overtakers, ahead = PreemptiveLIFO(front * queue.arrival_rate, queue.service, "resume"), front * queue.load
-    remaining = _branching(queue).kernel.held("remaining")
+    remaining = branching(queue).kernel.held("remaining")
     delay = core.Transform.mixture([(ahead, remaining), (1 - front, back.transform)])
 
     def expansion(order: int) -> Floats:
         plain = ahead * queue.in_service.remaining._series(order) + (1 - front) * back.expansion(order)
         return series.compose(np.append(1.0, plain[1:]), _stretch(overtakers, order, own=True))
 
-    transform = delay.delayed(overtakers.arrival_rate, _branching(overtakers).passage(), True)
+    transform = delay.delayed(overtakers.arrival_rate, branching(overtakers).passage(), True)
     return replace(back, transform=transform, expansion=expansion, tilted=False)
 
 
@@ -61,7 +61,7 @@ def preemptive_lifo(queue: PreemptiveLIFO) -> TransformSpec:
     step = 1e-8 * visible_rate
     once = rate * service._transform.complement(complex(visible_rate, step)).imag / step
     return TransformSpec(
-        service._transform.delayed(rate, _branching(queue).passage(), False),
+        service._transform.delayed(rate, branching(queue).passage(), False),
         lambda order: series.compose(service._series(order), _stretch(queue, order, own=False)),
         service._has_moment,
         service,
@@ -72,25 +72,38 @@ def preemptive_lifo(queue: PreemptiveLIFO) -> TransformSpec:
     )
 
 
-def lrpt(queue: PreemptiveLIFO) -> TransformSpec:
-    """All leave at the end of the busy period, so the work found is stretched, and the interruptions are added."""
-    found, interruptions = fifo(queue), preemptive_lifo(queue)
-
-    def expansion(order: int) -> Floats:
-        stretched = series.compose(found.expansion(order), _stretch(queue, order, own=True))
-        return series.product(stretched, interruptions.expansion(order))
-
-    once, visible_rate = interruptions.uninterrupted
+def rest_of_busy_period(queue: PreemptiveLIFO) -> TransformSpec:
+    """The work that an arrival finds, stretched by all later arrivals."""
+    found = fifo(queue)
     return replace(
         found,
-        transform=found.transform.delayed(queue.arrival_rate, _branching(queue).passage(), True).plus(
-            interruptions.transform
-        ),
-        expansion=expansion,
-        positive=queue.load + queue.idle_probability * interruptions.positive,
-        uninterrupted=(queue.idle_probability * once, visible_rate),
+        transform=found.transform.delayed(queue.arrival_rate, branching(queue).passage(), True),
+        expansion=lambda order: series.compose(found.expansion(order), _stretch(queue, order, own=True)),
         tilted=False,
     )
+
+
+def followed_by(queue: PreemptiveLIFO, wait: TransformSpec, rest: TransformSpec) -> TransformSpec:
+    """A wait, which is 0 for who finds the system empty, and then an independent time."""
+
+    def expansion(order: int) -> Floats:
+        return series.product(wait.expansion(order), rest.expansion(order))
+
+    weight, rate = rest.uninterrupted
+    return replace(
+        wait,
+        transform=wait.transform.plus(rest.transform),
+        expansion=expansion,
+        positive=queue.load + queue.idle_probability * rest.positive,
+        low=rest.low,
+        uninterrupted=(queue.idle_probability * weight, rate),
+        tilted=False,
+    )
+
+
+def lrpt(queue: PreemptiveLIFO) -> TransformSpec:
+    """All leave at the end of the busy period, so the work found is stretched, and the interruptions are added."""
+    return followed_by(queue, rest_of_busy_period(queue), preemptive_lifo(queue))
 
 
 def random_second_moment(queue: PreemptiveLIFO) -> float:
