@@ -43,6 +43,7 @@ def service_times(rows: Selection, roles: Roles) -> ServiceTimes:
         return rows.retried(lambda: _differences(rows, roles))
     seconds, unit, how = rows.retried(lambda: _durations(rows, rows.column(roles.duration)))
     column = rows.column(roles.duration)
+    plausibility.check_for_summary(column.name)
     return ServiceTimes(rows.spread(seconds), column.name, unit or "s", f"Durations are from {column.label}, {how}.")
 
 
@@ -52,6 +53,8 @@ def _durations(rows: Selection, column: LogColumn) -> Durations:
     ask = f"give its unit with {options.spell('unit')}"
     if found.unit is None and tool.unit_advice:
         raise ValueError(f"the file is {tool.title}, and {column.label} states no unit; {ask} ({tool.unit_advice})")
+    if found.unit is None:
+        plausibility.check_for_unit_column(rows.names, column)
     by_tool = tool.whole and column.unit_source == "the format" and not (options.unit or options.per_unit)
     if by_tool and column.unit == found.unit and column.cells.test(_has_fraction).any():
         raise ValueError(f"{column.label} is named as in {tool.title}, but is not in whole {found.unit}; {ask}")
@@ -99,6 +102,7 @@ def arrival_times(rows: Selection, roles: Roles, services: ServiceTimes) -> Arri
         seconds = rounded(seconds - durations, max(float(seconds.max()), float(durations.max())))
     elif roles.stamp_role == "arrival" and clock.form is None and not services.starts:
         plausibility.check_for_gaps(column, seconds + clock.origin, durations, rows.tool, options)
+        plausibility.check_for_ends(services.name, durations, seconds + clock.origin, options)
     if earliest := float(seconds.min()):
         seconds, clock = (
             rounded(seconds - earliest, float(seconds.max())),

@@ -7,7 +7,7 @@ MAX_ROWS = 10_000_000
 MAX_LINE_LENGTH = 2**24
 MAX_JSON_VALUES = 10_000_000  # In one document, which is parsed whole at up to 100 bytes a value.
 MAX_ARCHIVE_DEPTH = 4
-MAX_FIELD_DEPTH = 64
+MAX_FIELD_DEPTH = 200
 _MAX_LINES_A_ROW = 3
 
 

@@ -16,7 +16,7 @@ _DURATION = (
 )
 _ARRIVAL = "(arriv(al|ed)|submi(t|tted|ssion)|creat(e|ed|ion)|received|enqueued?|ankunft|arrivee)"
 _NOT_SERVICE = "(?!.*(wait|queue|idle|max|min|limit|estimated|expected|requested))"
-_OF = "(gmt|job|task|run|request|service|exec|execution|time|date)?"
+_OF = "(gmt|job|task|run|req|request|query|call|service|processing|exec|execution|t|ts|time|date)?"
 _AT = "(time|timestamp|date|datetime|at|ts)?" + _UNIT
 
 # Patterns for the key of a name. Where there are two, the second counts only if no name fits the first.
@@ -25,7 +25,8 @@ ARRIVALS = ("(gmt|job|request|time|date)?" + _ARRIVAL + _AT,)
 STAMPS = ("(timestamp|datetime|date|time|ts|epoch|start(ed)?(time|at)?)" + _UNIT,)
 STARTS = (_OF + "(start(ed)?|begin|began)" + _AT,)
 ENDS = (_OF + "(end(ed)?|finish(ed)?|complet(e|ed|ion)|stop(ped)?|done)" + _AT,)
-GAPS = ("(interarrival|iat|(arrival)?gap|timebetweenarrivals|timesince(last|previous)(arrival)?)(time|gap)?s?" + _UNIT,)
+_GAP = "(interarrival|iat|(arrival)?gap|timebetween(arrivals)?|timesince(last|previous)(arrival)?)"
+GAPS = (_GAP + "(time|gap)?s?" + _UNIT,)
 
 _ANY = re.compile("|".join(DURATIONS + ARRIVALS + STAMPS + STARTS + ENDS + GAPS))
 _DURATION_OR_END = re.compile("|".join(DURATIONS + ENDS))

@@ -8,13 +8,16 @@ import numpy as np
 from lifoq._checks import Floats
 from lifoq._errors import warn
 from lifoq.traces.formats import LogFormat
-from lifoq.traces.names import GAPS, key
+from lifoq.traces.names import GAPS, ColumnNames, key
 from lifoq.traces.options import Options
 from lifoq.traces.selection import Selection
+from lifoq.traces.text import quoted
 from lifoq.traces.values.cells import LogColumn
+from lifoq.traces.values.units import UNIT_WORDS, words
 
 _SLURM_STEP = re.compile(r"\d[\d_]*\.(batch|extern)")
 _TOTAL = re.compile(r"(?i)\s*(grand |sub)?(totals?|sum|summe|gesamt|average|mean)\s*:?\s*")
+_STATISTIC = re.compile(r"avg|average|mean|median|percentile|p(50|75|9\d+)")
 _RECENT_EPOCH_SECONDS = (1e9, 2.5e9)
 
 
@@ -47,6 +50,30 @@ def check_jobs(rows: Selection, seconds: Floats) -> None:
     if (bad := rows.omissions.unreadable) > seconds.size:
         warn(
             f"{options.bare('skip_bad')} left out {bad:,} rows, and kept only {seconds.size:,}. Are the columns right?"
+        )
+
+
+def check_for_summary(name: str) -> None:
+    """Warn of durations whose name says that each is a statistic of many jobs."""
+    if any(map(_STATISTIC.fullmatch, words(name))):
+        warn(f"{quoted(name)} is named as a statistic of many jobs. Give a log with a row for each job.")
+
+
+def check_for_unit_column(names: ColumnNames, column: LogColumn) -> None:
+    """Ask about durations that state no unit, if another column states one that is not the second."""
+    for index in (i for i, name in enumerate(names.keys) if re.fullmatch(f"({key(column.name)}|time)?units?", name)):
+        cells = (row[index].casefold() for row in names.table.sample if index < len(row))
+        if unit := next((UNIT_WORDS[cell] for cell in cells if UNIT_WORDS.get(cell, "s") != "s"), None):
+            flags = f"{names.options.spell('unit', unit)}, and {names.options.spell('where')} if the rows differ"
+            raise ValueError(f"{column.label} states no unit, but {names.label(index)} holds one; give {flags}")
+
+
+def check_for_ends(name: str, durations: Floats, arrivals: Floats, options: Options) -> None:
+    """Warn of durations that are never less than their arrival times, and rise with them."""
+    if durations.size >= 10 and (durations >= arrivals).all() and np.ptp(durations - arrivals) < np.ptp(arrivals) / 2:
+        flags = f"{options.spell('end', name)} and {options.spell('start')}"
+        warn(
+            f"{quoted(name)} looks like the times at which the jobs end, and not their durations. If so, give {flags}."
         )
 
 

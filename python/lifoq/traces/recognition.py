@@ -88,8 +88,9 @@ def _from_file(file: IO[bytes], formats: list[LogFormat], options: Options) -> t
 def _with_format(table: LogTable, formats: list[LogFormat], options: Options) -> tuple[LogTable, LogFormat]:
     if not table.names:
         raise ValueError("the table has no columns; give one with a row for each job")
+    names = ColumnNames(table, options)
     for tool in formats:
-        if tool.is_marked_by(table.names):
+        if tool.is_marked_by(table.names) and _is_typical(names, tool):
             return table, tool
         if tool.headerless and table.sample and not any(table.names):
             pattern, header = tool.headerless
@@ -97,10 +98,15 @@ def _with_format(table: LogTable, formats: list[LogFormat], options: Options) ->
                 return replace(table, names=(header.split() + table.names)[: len(table.names)]), tool
     if not options.format or not formats:
         return table, PLAIN
-    names, tool = ColumnNames(table, options), formats[0]
+    tool = formats[0]
     if names.declared(tool.duration or tool.end) is None and not options.columns.keys() & {"duration", "end"}:
         raise ValueError(f"the file lacks the columns of {tool.title}; leave out {options.spell('format', tool.name)}")
     return table, tool
+
+
+def _is_typical(names: ColumnNames, tool: LogFormat) -> bool:
+    column = names.declared(tool.duration) if tool.typical else None
+    return column is None or any(re.fullmatch(tool.typical, cell) for cell in names.table.values(column))
 
 
 def _hints(text: IO[str], formats: list[LogFormat], options: Options) -> Hints:

@@ -9,6 +9,7 @@ from lifoq.traces.formats import LogFormat
 from lifoq.traces.names import ARRIVALS, DURATIONS, ENDS, GAPS, STAMPS, STARTS, ColumnNames
 from lifoq.traces.text import listed
 from lifoq.traces.values.dates import is_date
+from lifoq.traces.values.numbers import is_number
 
 # No column, one, or a date and a time of day.
 Columns: TypeAlias = tuple[int, ...]
@@ -84,7 +85,7 @@ class _RoleFinder:
 
     def stamp(self, duration: Columns, start: Columns, end: Columns) -> tuple[Columns, StampRole]:
         """The column from which the arrival times follow, if there is one, and its role."""
-        given, declared = self.given, self.names.declared
+        given, declared, values = self.given, self.names.declared, self.names.table.values
 
         def named(patterns: tuple[str, ...]) -> list[int]:
             return [i for i in self.names.matching(patterns) if i not in (*duration, *end[-1:])]
@@ -103,9 +104,9 @@ class _RoleFinder:
             ("end", [declared(self.tool.end)] if duration else []),
             ("arrival", named(ARRIVALS)),
             ("arrival", list(start[-1:])),
-            ("arrival", named(STAMPS)),
+            ("arrival", [i for i in named(STAMPS) if values(i) not in map(values, self._with_times(named(ENDS)))]),
             ("arrival", self._with_times(named(STARTS))),
-            ("gaps", [i for i in named(GAPS) if self.names.table.values(i)]),
+            ("gaps", [i for i in named(GAPS) if values(i)]),
             ("end", self._with_times(named(ENDS))),
             ("arrival", [i for i in unnamed if i not in duration and self._holds_instants(i)]),
         ]
@@ -159,10 +160,13 @@ class _RoleFinder:
     def _only_column(self) -> Columns:
         """The durations of a table whose names do not tell: its one column of numbers, or else an error."""
         names, table, spell = self.names, self.names.table, self.names.options.spell
-        if self.tool.advice:
-            other = f"if another column holds them, give its name or number with {spell('duration')}"
-            raise ValueError(f"the file is {self.tool.title}, with no durations; {self.tool.advice}, or {other}")
         filled = [i for i in range(len(table.names)) if table.values(i)]
+        if self.tool.advice:
+            unnamed = [names.label(i) for i in filled if not table.names[i] and is_number(table.values(i)[0])]
+            other = (
+                f"if {listed(unnamed, between=' or ') or 'another column'} holds them, give it with {spell('duration')}"
+            )
+            raise ValueError(f"the file is {self.tool.title}, with no durations; {self.tool.advice}, or {other}")
         taken = {*self.given.values(), *(i for role in (ARRIVALS, GAPS, ENDS) for i in names.matching(role))}
         found = [i for i in filled if i not in taken and not self._holds_instants(i)]
         if len(found) == 1 and (not any(table.names) or sum(map(bool, table.names)) == 1 == len(filled)):

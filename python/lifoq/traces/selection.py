@@ -34,8 +34,8 @@ class Selection:
         """The kept rows of a column, or of several in turn. A part of two columns is a date and a time of day."""
         table, first = self.names.table, parts[0][-1]
         name = readings(table.names[first])[0]
-        stated = unit_in(name) or unit_in(table.units[first] if first < len(table.units) else "")
-        by_tool = self.tool.unit_of(name)
+        by_tool = self.tool.unit_of(name)  # It overrules the name: nginx's msec is in seconds.
+        stated = (None if by_tool else unit_in(name)) or unit_in("".join(table.units[first : first + 1]))
         found = [self._joined(part).take(self.kept) for part in parts]
         return LogColumn(
             readings(table.names[parts[0][0]])[0] or str(first + 1),
@@ -86,8 +86,8 @@ def select(names: ColumnNames, tool: LogFormat, columns: list[int]) -> Selection
     omissions = Omissions(table.place, options)
     lines, cells = table.read(list(dict.fromkeys(columns)), omissions)
     if not lines.size:
-        left_out = " ".join(omissions.notes())
-        raise ValueError(f"the file has no rows of jobs; give one with a row for each job. {left_out}".strip(" ."))
+        remedy = tool.advice or "give one with a row for each job"
+        raise ValueError(f"the file has no rows of jobs; {remedy}. {' '.join(omissions.notes())}".strip(" ."))
 
     wanted = np.ones(lines.size, bool)
     for (column, equal), values in asked.items():

@@ -1,13 +1,15 @@
 """The logs of common tools, with one declaration for each."""
 
-from lifoq.traces.formats import access_logs, jmeter, load_tests, proxies, schedulers, spans
+from lifoq.traces.formats import access_logs, github, jmeter, load_tests, proxies, schedulers, spans, w3c
 from lifoq.traces.formats.format import LogFormat
 
 # The first that fits a file is taken, so a format stands before any whose marks are among its own.
 FORMATS = (
     load_tests.K6,
+    load_tests.K6_SUMMARY,
     load_tests.GATLING,
     load_tests.VEGETA,
+    load_tests.VEGETA_REPORT,
     load_tests.HEY,
     load_tests.AB,
     load_tests.AB_PERCENTILES,
@@ -16,13 +18,15 @@ FORMATS = (
     jmeter.JMETER,
     jmeter.JMETER_XML,
     schedulers.SACCT,
+    schedulers.SACCT_JSON,
     schedulers.SWF,
     schedulers.PODS,
-    schedulers.GITHUB,
+    github.JOBS,
+    github.RUNS,
     access_logs.NGINX,
     access_logs.APACHE,
-    access_logs.CLOUDFRONT,
-    access_logs.IIS,
+    w3c.CLOUDFRONT,
+    w3c.IIS,
     proxies.HAPROXY,
     proxies.ALB,
     spans.OTLP,

@@ -1,63 +1,82 @@
-"""The access logs of web servers: the common and combined formats with further fields, and the W3C's."""
+"""The access logs of nginx and Apache: the common and combined formats, with any further fields."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 from lifoq.traces.formats.format import LogFormat
-from lifoq.traces.tables.lines import LineSyntax
+from lifoq.traces.tables.lines import LineSyntax, pattern_syntax
+from lifoq.traces.values.units import unit_in
 
 _QUOTED = r'[^"\\]*+(?:\\.[^"\\]*+)*+'
-_COMMON = re.compile(rf'(\S++) [^\[]*+\[(\d[^\]]{{18,34}})\] "({_QUOTED})" (\d{{3}}|-) (\d+|-)(?= |$)')
-_COMMON_NAMES = ["remote_addr", "time_local", "request", "status", "bytes"]
-_FURTHER = re.compile(rf'(?:(\w++)=)?(?:"({_QUOTED})"|(\S+))')
+_DATE = r"\[(\d[-+\w/:.]{18,34}+(?: ([-+]\d{4}))?)\]"
+_REQUEST = re.compile(rf'{_DATE}(?=(?: [^\s"]++){{0,2}} "{_QUOTED}"(?: \S++)?? (?:\d{{3}}|-) )')
+# A field may have a key, as in rt=0.1, and %T/%D is taken for its second part. A list such as "a, b" is one value.
+_KEY = r"(?:[A-Za-z_]\w*+[=:](?!/)|\**+\d++/(?=\d))?+"
+_VALUE = rf"""["\[]?+((?<="){_QUOTED}|(?<=\[)[^\]]*+|[^\s,*]*+(?:(?:, ?| : )[^\s,=]++(?!=))*+)\S*+"""
+_FIELD = re.compile(rf" ++(?=\S)({_KEY}){_VALUE}")
+_ERROR_LOG = r"#|\d{4}/\d\d/\d\d \S+ \[\w+\]|\[\w{3} \w{3} [^\]]+\] \["
 
 
-def _further_fields(line: str, start: int) -> dict[str | int, str]:
-    """The fields that follow the common ones, by their key if they are like ``rt=0.1``, and else by position."""
-    return {key or i: text or bare for i, (key, text, bare) in enumerate(_FURTHER.findall(line, start))}
-
-
-def _common(head: list[str]) -> LineSyntax | None:
-    rows = [_further_fields(line, match.end()) for line in head if (match := _COMMON.match(line))]
-    if 2 * len(rows) <= sum(line[:1] not in "#" for line in head):
+def _syntax(head: list[str]) -> LineSyntax | None:
+    """The fields that most of the first lines have. They are numbered as spaces part them, outside quotes."""
+    lines = [line for line in head if line.strip() and not re.match(_ERROR_LOG, line)]
+    dates = [match for match in map(_REQUEST.search, lines) if match and match.start()]
+    if 2 * len(dates) <= len(lines):
         return None
-    keys = list(dict.fromkeys(key for row in rows for key in row))[:100]
-    names = {key: key if isinstance(key, str) else "" for key in keys}
+    before = Counter(min(len(date.string[: date.start()].split()), 20) for date in dates).most_common(1)[0][0]
+    fields = [_FIELD.findall(date.string, date.end())[:100] for date in dates]
+    count = Counter(map(len, fields)).most_common(1)[0][0]
+    keys = [{key for key, _ in column} for column in zip(*(row for row in fields if len(row) == count), strict=True)]
+    named = [found.pop() if len(found) == 1 and re.match("[A-Za-z_]", min(found)) else "" for found in keys]
 
-    def holding(pattern: str) -> list[str | int]:
-        counts = Counter(key for row in rows for key in keys if re.fullmatch(pattern, row.get(key, "")))
-        return [key for key in keys if isinstance(key, int) and 2 * counts[key] > len(rows)]
+    date, zone = (_DATE, ["zone"]) if dates[0][2] else (r"\[(\d[^\]]++)\]", [])
+    pattern = r"\s*+" + r"(\S++) ++" * (before - 1) + r"(.{0,300}?) " + date
+    pattern += "".join(f"(?: ++{key or _KEY}{_VALUE})?+" for key in named)
+    names = ["remote_addr", *[""] * (before - 1), "time_local", *zone, *(key[:-1] for key in named)]
+    syntax = pattern_syntax(pattern, _ERROR_LOG, "Comments and lines of the error log", names)
+    _name_fields(syntax, [row for row in map(syntax.split, lines) if row])
+    return syntax
 
-    def total(key: str | int) -> float:
-        return sum(float(row[key]) for row in rows if re.fullmatch(r"\d+\.\d+", row.get(key, "")))
 
-    # nginx always writes three decimals, and the time of a request includes those of its upstream servers.
-    if "rt" in names or "request_time" in names:
-        names["request_time" if "request_time" in names else "rt"] = "request_time"
-    elif decimals := holding(r"\d{1,6}\.\d{3}"):
-        names[max(decimals, key=total)] = "request_time"
-    elif len(whole := holding(r"\d+")) == 1:
-        names[whole[0]] = "time_to_serve"
+def _name_fields(syntax: LineSyntax, rows: list[Sequence[str]]) -> None:
+    """Name the request, its status and its size, and the field that has the form of a duration."""
+    names = syntax.names
 
-    def split(line: str) -> Sequence[str] | None:
-        if not (match := _COMMON.match(line)):
-            return None
-        further = _further_fields(line, match.end())
-        return [*match.groups(), *[further.get(key, "") for key in keys]]
+    def holding(pattern: str, start: int = 0) -> list[int]:
+        fits = re.compile(pattern).fullmatch
+        return [i for i in range(start, len(names)) if 2 * sum(bool(fits(row[i])) for row in rows) > len(rows)]
 
-    return LineSyntax([*_COMMON_NAMES, *names.values()], split)
+    def merit(column: int) -> tuple[bool, float]:
+        seconds = [float(row[column]) for row in rows if re.fullmatch(r"\d+\.\d+", row[column])]
+        return len(seconds) == len(rows), sum(seconds)
+
+    after = names.index("time_local")
+    for name, pattern in ("request", r"[A-Z]+ .*"), ("status", r"\d{3}"), ("bytes", r"\d+|-"):
+        if found := [i for i in holding(pattern, after + 1) if not names[i]]:
+            names[after := found[0]] = name
+
+    # nginx writes three decimals. A request's time is never missing, and includes those of its upstream servers.
+    decimals = [i for i in holding(r"\d{1,6}\.\d{3}s?") if not re.match("u", names[i]) and not unit_in(names[i])]
+    others = holding(r"\d+(\.\d+)?[mμµu]?s|\d{1,6}\.\d{4,}", after + 1) or holding(r"\d+", after + 1)
+    others = [i for i in others if not names[i]]
+    if "rt" in names and "request_time" not in names:
+        names[names.index("rt")] = "request_time"
+    elif "request_time" not in names and (decimals or len(others) == 1):
+        column, name = (max(decimals, key=merit), "request_time") if decimals else (others[0], "time_to_serve")
+        names[column] = name
+        syntax.notes.append(f"Field {column + 1} is taken as {name!r}, by the form of its numbers.")
 
 
 NGINX = LogFormat(
     "nginx",
     "an access log of nginx",
     job="a request",
-    marks="request_time time_local|time_iso8601|msec|upstream_response_time|remote_addr",
-    syntax=_common,
+    marks="request_time time_local|time_iso8601|msec|upstream_response_time|remote_addr|request_uri|status",
+    typical=r"\d{1,6}[.,]\d{1,3}",
+    syntax=_syntax,
     duration="request_time",
-    end="msec|time_iso8601|time_local|@timestamp|timestamp|time",
+    end="msec|time_iso8601|time_local|@timestamp|timestamp|time|ts",
     units={"s": "request_time upstream_response_time upstream_header_time urt uht msec"},
     advice="add $request_time to the end of log_format",
 )
@@ -66,52 +85,9 @@ APACHE = LogFormat(
     "apache",
     "an access log such as Apache's",
     job="a request",
-    syntax=_common,
+    syntax=_syntax,
     duration="time_to_serve",
     arrival="time_local",
     unit_advice="Apache writes %D in us and %T in s",
     advice="add %D to the end of Apache's LogFormat, or $request_time to the end of nginx's log_format",
-)
-
-
-def _w3c(head: list[str]) -> LineSyntax | None:
-    """A line ``#Fields:`` names the columns of the rows below it, and a later one may change them."""
-    headers = [line.split()[1:] for line in head if line.startswith("#Fields:")]
-    if not headers:
-        return None
-    names, current = list(dict.fromkeys(name for header in headers for name in header)), headers[0]
-
-    def split(line: str) -> Sequence[str] | None:
-        nonlocal current
-        cells = line.split("\t") if "\t" in line else line.split()
-        if line.startswith("#Fields:"):
-            current = line.split()[1:]
-        if line.startswith("#") or len(cells) != len(current):
-            return None
-        found = dict(zip(current, cells, strict=True))
-        return [found.get(name, "") for name in names]
-
-    return LineSyntax(names, split, "#", "Directives")
-
-
-IIS = LogFormat(
-    "iis",
-    "a W3C log such as IIS writes",
-    job="a request",
-    marks="time cs-method|cs-uri-stem|sc-status|c-ip|s-ip",
-    syntax=_w3c,
-    duration="time-taken",
-    end="time",
-    units={"ms": "time-taken"},
-    whole=True,
-    advice="add the field time-taken to those that are logged",
-)
-
-CLOUDFRONT = replace(
-    IIS,
-    name="cloudfront",
-    title="a log of CloudFront",
-    marks="x-edge-location time",
-    units={"s": "time-taken time-to-first-byte"},
-    whole=False,
 )

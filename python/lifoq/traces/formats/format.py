@@ -54,6 +54,8 @@ class LogFormat:
         What is taken as a job.
     marks : str
         The columns by which the log is recognised.
+    typical : str
+        Where other tables have the same marks: a pattern that some of the first durations match in this tool's.
     syntax : callable, optional
         For a log that is no ordinary table: given its first lines, the way to split them, or None for another log.
         A format without ``marks`` is recognised by this alone.
@@ -75,6 +77,7 @@ class LogFormat:
     title: str
     job: str = ""
     marks: str = ""
+    typical: str = ""
     syntax: Callable[[list[str]], LineSyntax | None] | None = None
     headerless: tuple[str, str] | None = None
     duration: str = ""

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,11 @@ from numpy.typing import NDArray
 
 from lifoq._checks import Floats
 from lifoq.traces.formats.format import Exclusion, LogFormat, matches
+from lifoq.traces.options import Options
 from lifoq.traces.tables.xml_records import NUMBER, PARENT, TAG
-from lifoq.traces.values.cells import Bools, Cells
+from lifoq.traces.values.cells import Bools, Cells, LogColumn
+from lifoq.traces.values.stamps import read_stamps
 
-_TRANSACTION = "Number of samples in transaction.*"
 # A sub-result is named for its parent, as in Home-0, or before version 5 by its address.
 _SUB_RESULT = re.compile(r"(.*)-\d+|https?://.*")
 
@@ -21,19 +23,42 @@ def _numbers(cells: Cells) -> Floats:
     return cells.map(lambda cell: float(cell) if cell.isdecimal() else math.nan, np.float64)
 
 
+def _milliseconds(stamp: Cells) -> Floats:
+    """The stamps, which may be dates. They are NaN if they cannot be read."""
+    numbers = _numbers(stamp)
+    if np.isnan(numbers).all():
+        with suppress(ValueError):
+            column = LogColumn("", ("",), stamp, np.arange(len(stamp)), "", ",", None, "")
+            return (1000 * read_stamps(column, Options(), "s").seconds).round()
+    return numbers
+
+
 def _codes(cells: Cells) -> NDArray[np.int64]:
     codes: dict[str, int] = {}
     return cells.map(lambda cell: codes.setdefault(cell, len(codes)), np.int64)
 
 
-def _summing_transactions(message: Cells, thread: Cells, stamp: Cells, elapsed: Cells, idle: Cells) -> Bools:
+def _threads(thread: Cells) -> NDArray[np.int64]:
+    """A number for each thread. A row that names none is a sub-result, and has that of the row above."""
+    return _codes(thread)[np.maximum.accumulate(np.arange(len(thread)) * thread.test(bool))]
+
+
+def _transactions(message: Cells, data_type: Cells) -> Bools:
+    """The rows that say they are transactions, or that have no message and, unlike others, no type of data."""
+    typed = data_type.test(bool)
+    return matches(message, "Number of samples in transaction.*") | (matches(message, "") & ~typed & typed.any())
+
+
+def _summing_transactions(
+    message: Cells, data_type: Cells, thread: Cells, stamp: Cells, elapsed: Cells, idle: Cells
+) -> Bools:
     """The transactions whose samples are logged too. One that is logged alone is a job."""
-    found = matches(message, _TRANSACTION)
-    if not found.any():
-        return found
-    start, threads = _numbers(stamp), _codes(thread)
+    found = _transactions(message, data_type)
+    if found.all() or not found.any():
+        return np.zeros_like(found)
+    start, threads = _milliseconds(stamp), _threads(thread)
     if np.isnan(start).all() or not thread.test(bool).any():  # Nothing ties a sample to its transaction.
-        return found & ~found.all()
+        return found & message.test(bool)
     # A thread does one thing at a time, so whatever it starts during a transaction is a part of that.
     length = _numbers(elapsed) + np.nan_to_num(_numbers(idle))
     order = np.lexsort((~found, -length, start, threads))
@@ -47,12 +72,12 @@ def _summing_transactions(message: Cells, thread: Cells, stamp: Cells, elapsed: 
     return found & sums
 
 
-def _sub_results(label: Cells, message: Cells, thread: Cells, stamp: Cells, elapsed: Cells) -> Bools:
+def _sub_results(label: Cells, message: Cells, data_type: Cells, thread: Cells, stamp: Cells, elapsed: Cells) -> Bools:
     """The rows that are named as sub-results, and lie within a sample of their thread that is so named."""
     found = np.zeros(len(label), bool)
     if not label.test(_SUB_RESULT.fullmatch).any():
         return found
-    labels, threads, start = list(dict.fromkeys(label)), _codes(thread), _numbers(stamp)
+    labels, threads, start = list(dict.fromkeys(label)), _threads(thread), _milliseconds(stamp)
     codes, end = _codes(label), start + _numbers(elapsed)
     numbers = {name: code for code, name in enumerate(labels)}
     any_label, no_label = -1, -2
@@ -60,17 +85,17 @@ def _sub_results(label: Cells, message: Cells, thread: Cells, stamp: Cells, elap
         no_label if not match else numbers.get(match[1], any_label if "://" in match[0] else no_label)
         for match in map(_SUB_RESULT.fullmatch, labels)
     ]
-    # With dates for stamps, the order of the file must serve: a parent stands before its sub-results.
+    # Without stamps, the order of the file must serve: a parent stands before its sub-results.
     timed = not np.isnan(start).all()
     order = np.lexsort((np.array(parents)[codes] != no_label, -end, start)) if timed else np.arange(len(found))
     ends: dict[tuple[int, int], float] = {}
-    for row in order[~matches(message, _TRANSACTION)[order]].tolist():
+    for row in order[~_transactions(message, data_type)[order]].tolist():
         at, code = int(threads[row]), int(codes[row])
         parent, parent_end = parents[code], ends.get((at, parents[code]))
         if parent_end is not None and parent == any_label:
             found[row] = start[row] < parent_end >= end[row]
         elif parent_end is not None:
-            found[row] = not timed or start[row] <= parent_end
+            found[row] = not timed or start[row] < parent_end or end[row] <= parent_end
         ends[at, code] = end[row]
         if not found[row]:
             ends[at, any_label] = end[row]
@@ -83,7 +108,7 @@ JMETER = LogFormat(
     job="a sample",
     marks="timestamp elapsed",
     headerless=(
-        r"(?i)\d{13},\d+,.*,.*,(true|false)(,|$)",
+        r"(?i)(\d{13}|[\d/-]{8,10}[ T][\d:.]+),\d+,.*(,\d{3}|\d-\d+),(.*,)?(true|false)(,|$)",
         "timeStamp elapsed label responseCode responseMessage threadName dataType success",
     ),
     duration="elapsed",
@@ -93,22 +118,22 @@ JMETER = LogFormat(
     exclusions=(
         Exclusion(
             "Transactions whose samples are logged too",
-            "responsemessage threadname timestamp elapsed idletime",
+            "responsemessage datatype threadname timestamp elapsed idletime",
             _summing_transactions,
             "label",
         ),
-        Exclusion("Sub-results", "label responsemessage threadname timestamp elapsed", _sub_results, "label"),
+        Exclusion("Sub-results", "label responsemessage datatype threadname timestamp elapsed", _sub_results, "label"),
     ),
 )
 
 
-def _nested(tag: Cells, number: Cells, parent: Cells, message: Cells, *times: Cells) -> Bools:
+def _nested(tag: Cells, number: Cells, parent: Cells, message: Cells, data_type: Cells, *times: Cells) -> Bools:
     """The elements that are transactions around samples, or sub-results within a sample."""
     numbers, parents = _numbers(number), _numbers(parent)
     around_requests = matches(tag, "sample") & np.isin(numbers, parents[matches(tag, "httpSample")])
-    transactions = np.isin(numbers, parents) & (matches(message, _TRANSACTION) | around_requests)
+    transactions = np.isin(numbers, parents) & (_transactions(message, data_type) | around_requests)
     within = np.isin(parents, numbers[~transactions])
-    return transactions | within | _summing_transactions(message, *times)
+    return transactions | within | _summing_transactions(message, data_type, *times)
 
 
 JMETER_XML = replace(
@@ -118,5 +143,5 @@ JMETER_XML = replace(
     duration="t",
     arrival="ts",
     units={"ms": "t lt ct it"},
-    exclusions=(Exclusion("Transactions and sub-results", f"{TAG} {NUMBER} {PARENT} rm tn ts t it", _nested, "lb"),),
+    exclusions=(Exclusion("Transactions and sub-results", f"{TAG} {NUMBER} {PARENT} rm dt tn ts t it", _nested, "lb"),),
 )

@@ -24,6 +24,13 @@ K6 = LogFormat(
     ),
 )
 
+K6_SUMMARY = LogFormat(
+    "k6",
+    "k6's summary",
+    marks="metrics.http_req_duration.avg|metrics.http_req_duration.values.avg",
+    advice="record each request with k6 run --out csv=FILE",
+)
+
 # The cells before the name depend on the version, and version 2 has two more times between the start and the end.
 _GATLING_REQUEST = (
     r"(?:[^\t]*\t){0,2}REQUEST\t(?:[^\t]*\t){0,3}?(?P<name>[^\t]*)\t"
@@ -33,7 +40,7 @@ _GATLING_REQUEST = (
 
 def _gatling(head: list[str]) -> LineSyntax | None:
     syntax = pattern_syntax(_GATLING_REQUEST, r"(?!(?:[^\t]*\t){0,2}REQUEST\t)", "Lines other than requests")
-    is_log = any(syntax.split(line) or re.match(r"RUN\t.*\t\d{13}\t", line) for line in head)
+    is_log = any(syntax.split(line) or re.match(r"([^\t]*\t){0,2}RUN\t(.*\t)?\d{13}\t", line) for line in head)
     return syntax if is_log else None
 
 
@@ -52,6 +59,10 @@ VEGETA = LogFormat(
     arrival="timestamp",
     units={"ns": "latency"},
     whole=True,
+)
+
+VEGETA_REPORT = LogFormat(
+    "vegeta", "vegeta's report", marks="latencies.mean requests", advice="list each request with vegeta encode"
 )
 
 HEY = LogFormat(
@@ -84,7 +95,7 @@ AB_PERCENTILES = LogFormat(
 LOCUST = LogFormat(
     "locust",
     "Locust's statistics",
-    marks="requests/s failures/s 50%",
+    marks="requests/s|num_requests failures/s|#_failures|num_failures",
     advice="write each request's start_time and response_time (in ms) to a file, from a listener on events.request",
 )
 

@@ -24,7 +24,8 @@ _ALB_CELL = re.compile(r'"((?:[^"\\]|\\.)*+)"|(\S+)')
 def _haproxy(head: list[str]) -> LineSyntax | None:
     syntax = pattern_syntax(_HAPROXY_REQUEST, rf"(?!{_HAPROXY_START}\S+ -?\d+/)", "Notices")
     # The same text within a cell of a table has a separator or a quote before it.
-    return syntax if any(syntax.split(line) and not re.match(r'[^\[]*[,;"\t]', line) for line in head) else None
+    lines = (line for line in head if not re.match(r'[^\[]*[,;"\t]', line))
+    return syntax if any(syntax.split(line) or re.search(r" haproxy\[\d+\]: ", line) for line in lines) else None
 
 
 HAPROXY = LogFormat(
@@ -35,6 +36,7 @@ HAPROXY = LogFormat(
     duration="total_time",
     arrival="accept_date",
     units={"ms": "total_time response_time"},
+    advice="log the timers with option httplog or option tcplog",
 )
 
 

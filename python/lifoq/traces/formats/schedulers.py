@@ -1,13 +1,15 @@
-"""The accounts of batch schedulers and of continuous integration."""
+"""The accounts of batch schedulers."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from lifoq.traces.formats.format import Exclusion, LogFormat, matches, matching
 from lifoq.traces.tables.lines import LineSyntax
 from lifoq.traces.values.cells import Bools, Cells
 
 _FREE_TEXT = ("jobname", "submitline", "comment", "constraints", "workdir")
+_SACCT_FIELDS = {"JobID", "JobIDRaw", "JobName", "User", "Partition", "Submit", "State", "Elapsed", "ElapsedRaw"}
 _SWF_FIELDS = (
     "job submit_time wait_time run_time processors cpu_time memory requested_processors requested_time "
     "requested_memory status user group executable queue partition preceding_job think_time"
@@ -25,7 +27,7 @@ def _sacct(head: list[str]) -> LineSyntax | None:
             aligned = not "".join(line[span.stop : span.stop + 1] for span in spans).strip()
             return [line[span] for span in spans] if aligned else line.split()
 
-    elif re.fullmatch(r"[\w|]+", header) and not any(line.startswith('"') or '|"' in line for line in head):
+    elif re.fullmatch(r"[\w|]+", header) and not any(re.search(r'(^|\|)"[^"]*"(\||$)', line) for line in head):
         names, header_lines = header.split("|"), 1
         keys = [name.casefold() for name in names]
         free = next((keys.index(key) for key in _FREE_TEXT if key in keys), None)
@@ -46,18 +48,21 @@ def _sacct(head: list[str]) -> LineSyntax | None:
 
     other = "|".join(["#", *map(re.escape, repeated)])
     syntax = LineSyntax(names, split, other, "Comments and repeats of the header", header_lines)
-    return syntax if SACCT.is_marked_by(names) else None
+    return syntax if SACCT.is_marked_by(names) or len(_SACCT_FIELDS.intersection(names)) > 1 else None
 
 
-def _steps(job: Cells, name: Cells) -> Bools:
-    # A narrow column cuts an identifier short with a plus, which may hide its dot.
-    steps = matches(job, r"\d[\d_+]*\..*") | (matches(job, r".*\+") & matches(name, "batch|extern"))
+def _steps(job: Cells, name: Cells, user: Cells) -> Bools:
+    # A narrow column cuts an identifier short with a plus, which may hide its dot. A step has no user.
+    unclear = matches(job, r"(.*\+)?")
+    by_others = matches(name, "batch|extern") | (matches(user, "") & user.test(bool).any())
+    steps = matches(job, r"\d[\d_+]*\..*") | (unclear & by_others)
     return steps & ~steps.all()
 
 
 def _never_started(start: Cells, state: Cells, elapsed: Cells) -> Bools:
     ended_unstarted = matches(state, "(CANCELLED|REVOKED|DEADLINE).*") & matches(elapsed, "[0:]+")
-    return matches(start, "Unknown|None") | matches(state, "PENDING") | ended_unstarted
+    no_other_sign = matches(start, "") & matches(state, "") & matches(elapsed, "00:00:00")
+    return matches(start, "Unknown|None") | matches(state, "PENDING") | ended_unstarted | no_other_sign
 
 
 SACCT: LogFormat = LogFormat(
@@ -72,13 +77,30 @@ SACCT: LogFormat = LogFormat(
     end="end",
     units={"s": "elapsedraw cputimeraw"},
     exclusions=(
-        Exclusion("Steps of jobs", "jobid|jobidraw jobname", _steps, "jobid jobname"),
+        Exclusion("Steps of jobs", "jobid|jobidraw jobname user", _steps, "jobid jobname"),
         Exclusion("Jobs that never started", "start state elapsedraw|elapsed", _never_started),
         Exclusion(
             "Jobs that had not finished",
             "state end",
             lambda state, end: matches(state, "RUNNING|SUSPENDED") | matches(end, "Unknown"),
             "state",
+        ),
+    ),
+    advice="list the jobs with sacct -P --format=JobID,Submit,Start,Elapsed,State",
+)
+
+SACCT_JSON = replace(
+    SACCT,
+    marks="time.submission time.elapsed",
+    syntax=None,
+    duration="time.elapsed",
+    arrival="time.submission",
+    units={"s": "time.elapsed"},
+    exclusions=(
+        Exclusion(
+            "Jobs that never started, or had not finished",
+            "time.start time.end",
+            lambda start, end: matches(start, "0|4294967294") | matches(end, "0"),
         ),
     ),
 )
@@ -94,7 +116,7 @@ def _swf(head: list[str]) -> LineSyntax | None:
     rows = [line for line in head if line.strip() and not line.lstrip().startswith(";")]
     is_numeric = all(split(line) and re.fullmatch(r"[-\d.\s]+", line) for line in rows[:3])
     is_log = is_numeric and (
-        re.search(r"(?m)^; *(Version|MaxJobs|Computer):", "\n".join(head)) or " -1 " in "".join(rows)
+        re.search(r"(?m)^; *(Version|MaxJobs|Computer):", "\n".join(head)) or "-1" in " ".join(rows).split()
     )
     return LineSyntax(names, split, r"\s*;") if is_log else None
 
@@ -123,24 +145,4 @@ PODS = LogFormat(
     start="scheduled_time",
     end="deletion_time",
     exclusions=(matching("Pods that were never scheduled", "scheduled_time", ""),),
-)
-
-
-def _unfinished(status: Cells, conclusion: Cells) -> Bools:
-    if status.test(bool).any():
-        return matches(status, "queued|in_progress|waiting|requested|pending|action_required")
-    concluded = conclusion.test(bool)
-    return ~concluded & concluded.any()
-
-
-GITHUB = LogFormat(
-    "github",
-    "a list of GitHub's workflow runs",
-    job="a completed run, whose last update is taken as its end",
-    marks="createdat|created_at updatedat|updated_at startedat|run_started_at|conclusion",
-    arrival="createdat|created_at",
-    start="startedat|run_started_at",
-    end="completedat|finishedat|updatedat|updated_at",
-    exclusions=(Exclusion("Runs that were not completed", "status conclusion", _unfinished),),
-    advice="list them with gh run list --json createdAt,startedAt,updatedAt,status",
 )

@@ -115,9 +115,12 @@ def _documents(file: IO[str]) -> list[Any]:
 
 
 def _by_row(document: Any, hints: Hints) -> Any:
-    """A list of records, in place of a bare list of numbers or of a table in one of the layouts of pandas."""
+    """A list of records, in place of a list of numbers, a list of rows, or a table in one of the layouts of pandas."""
     if isinstance(document, list) and not any(isinstance(item, dict | list) for item in document):
         return [{"value": item} for item in document]
+    if isinstance(document, list) and all(isinstance(row, list) for row in document) and not any(_at(document, ())):
+        header = list(map(str, document[0]))
+        document = {"columns": header, "data": document[1:]} if hints.has_durations(header) else document
     if not isinstance(document, dict) or not document:
         return document
     names, rows = document.get("columns"), document.get("data")

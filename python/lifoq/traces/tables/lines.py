@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import IO
 
@@ -17,7 +17,7 @@ class LineSyntax:
 
     ``split`` gives a cell for each of the ``names``, or None. A line that it does not split is left out, under the
     name ``others``, if it starts with a match of ``other``; if not, it is an error. The first ``header_lines`` are
-    not rows.
+    not rows. ``notes`` say what was assumed.
     """
 
     names: list[str]
@@ -25,17 +25,18 @@ class LineSyntax:
     other: str = "#"
     others: str = "Comments"
     header_lines: int = 0
+    notes: list[str] = field(default_factory=list)
 
 
-def pattern_syntax(pattern: str, other: str, others: str) -> LineSyntax:
-    """The syntax whose columns are the groups of a pattern, which must all have names."""
+def pattern_syntax(pattern: str, other: str, others: str, names: list[str] | None = None) -> LineSyntax:
+    """The syntax whose columns are the groups of a pattern, under their own names unless others are given."""
     compiled = re.compile(pattern)
 
     def split(line: str) -> Sequence[str] | None:
         match = compiled.match(line)
         return match.groups("") if match else None
 
-    return LineSyntax(list(compiled.groupindex), split, other, others)
+    return LineSyntax(names or list(compiled.groupindex), split, other, others)
 
 
 def line_table(text: IO[str], head: list[str], syntax: LineSyntax) -> LogTable:
@@ -60,4 +61,4 @@ def line_table(text: IO[str], head: list[str], syntax: LineSyntax) -> LogTable:
     sample = [
         [cell[:MAX_CELL_LENGTH].strip() for cell in row] for row in map(split, head[syntax.header_lines :]) if row
     ]
-    return LogTable(syntax.names, sample, rows)
+    return LogTable(syntax.names, sample, rows, notes=syntax.notes)

@@ -38,7 +38,7 @@ def field_names(sample: Iterable[Record]) -> list[str]:
             if isinstance(value, dict):
                 yield from paths(value, f"{prefix}{key}."[:MAX_CELL_LENGTH], depth + 1)
             elif not isinstance(value, list):
-                yield (prefix + key)[:MAX_CELL_LENGTH]
+                yield (prefix + key if key else prefix[:-1])[:MAX_CELL_LENGTH]
 
     return list(dict.fromkeys(name for record in sample for name in paths(record, "", 1)))[:_MAX_NAMES]
 
@@ -88,6 +88,8 @@ def _cell(value: Any, name: str) -> str:
             value, key = value[key], ""
         else:
             key += "."
+    if isinstance(value, dict):  # An element with attributes has its own text under the empty key.
+        value = value.get("")
     if key or isinstance(value, dict | list):
         return ""
     return value if isinstance(value, str) else _CONSTANTS.get(value, "")

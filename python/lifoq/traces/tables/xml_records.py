@@ -18,6 +18,8 @@ START = re.compile(r"\s*<(\?xml|!|[\w:.-]+(\s+[\w:.-]+\s*=|\s*>\s*<))")
 TAG, NUMBER, PARENT = "<tag>", "<number>", "<parent>"
 
 _SAMPLE_ELEMENTS = 20_000
+# XML forbids these, but JMeter writes them in the bodies of responses.
+_CONTROL_CODE = re.compile(r"&#x(?:1?[0-8bcef]|1[9ad]|fff[ef]|d[89a-f]\w\w);")
 
 
 class _Element(NamedTuple):
@@ -83,10 +85,10 @@ def _elements(text: IO[str], omissions: Omissions | None) -> Iterator[_Element]:
         nonlocal content
         element = stack.pop()
         tag, parent, fields = element.path[-1], stack[-1], element.fields
-        value = {**fields, "text": content} if fields and content else dict(fields) or content
+        value = {**fields, "": content} if fields and content else dict(fields) or content
         parent.fields.setdefault(tag, value)
         if fields or len(stack) == 2:
-            own = value if isinstance(value, dict) else {tag: value}
+            own = fields | {tag: content} if content or not fields else fields
             ended.append(
                 element._replace(fields=own | {TAG: tag, NUMBER: str(element.number), PARENT: str(parent.number)})
             )
@@ -97,7 +99,7 @@ def _elements(text: IO[str], omissions: Omissions | None) -> Iterator[_Element]:
     block = text.read(2**18).lstrip()
     try:
         while block:
-            parser.Parse(readings(block)[0].encode())
+            parser.Parse(_CONTROL_CODE.sub("", readings(block + text.readline(2**18))[0]).encode())
             yield from ended
             ended.clear()
             limits.check_rows(count // 10)
