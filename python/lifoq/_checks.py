@@ -1,5 +1,6 @@
 """Checks on arguments. Each error names the argument, its value and the remedy."""
 
+import datetime
 import math
 import numbers
 import reprlib
@@ -15,15 +16,44 @@ Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | np.rando
 
 def shown(value: object) -> str:
     """A short repr, without NumPy's wrapper around a scalar."""
-    return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+    return reprlib.repr(value.item() if isinstance(value, np.generic) and not is_timedelta(value) else value)
+
+
+def is_timedelta(value: object) -> bool:
+    """Whether it is one duration of Python, NumPy or pandas."""
+    return isinstance(value, datetime.timedelta | np.timedelta64)
+
+
+def _seconds(name: str, value: Any) -> Any:
+    """A timedelta, or an array of them, in seconds."""
+    if isinstance(value, datetime.timedelta):
+        # That of pandas holds nanoseconds, which total_seconds drops.
+        return _seconds(name, value.to_timedelta64()) if hasattr(value, "to_timedelta64") else value.total_seconds()
+    if np.datetime_data(value.dtype)[0] in ("Y", "M", "generic") and not np.isnat(value).all():
+        raise ValueError(f"{name} is a {value.dtype}, which has no fixed length; give it in days or a finer unit")
+    return value / np.timedelta64(1, "s")
+
+
+def _scalar(value: Any) -> Any:
+    """What an array of no dimensions holds. The ``item`` of a timedelta64 can be a count of its units."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value[()]
+    return value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
+
+
+def _not_a_time(name: str, value: Any, wanted: str) -> Any:
+    if is_timedelta(_scalar(value)):
+        raise TypeError(f"{name} is the duration {value!r}; give {wanted}")
+    return value
 
 
 def finite(name: str, value: Any) -> float:
-    """A real, finite number."""
+    """A real, finite number. A timedelta becomes seconds."""
     if type(value) is float and math.isfinite(value):
         return value
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    value = _scalar(value)
+    if is_timedelta(value):
+        value = _seconds(name, value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} is {shown(value)}; give a number")
     if (isinstance(value, int) and value.bit_length() > 1023) or not math.isfinite(value):
@@ -39,6 +69,11 @@ def positive(name: str, value: Any) -> float:
     return number
 
 
+def rate(name: str, value: Any) -> float:
+    """A number of events per unit of time, above zero."""
+    return positive(name, _not_a_time(name, value, "a number of events per second"))
+
+
 def non_negative(name: str, value: Any) -> float:
     """A finite number, zero or more."""
     number = finite(name, value)
@@ -49,7 +84,7 @@ def non_negative(name: str, value: Any) -> float:
 
 def probability(name: str, value: Any, *, ends: bool = True) -> float:
     """A number from 0 to 1, or strictly between them without ``ends``."""
-    number = finite(name, value)
+    number = finite(name, _not_a_time(name, value, "a probability"))
     if not (0 <= number <= 1 if ends else 0 < number < 1):
         where = "from 0 to 1" if ends else "strictly between 0 and 1"
         raise ValueError(f"{name} is {shown(value)}; give a probability {where}")
@@ -58,10 +93,10 @@ def probability(name: str, value: Any, *, ends: bool = True) -> float:
 
 def whole(name: str, value: Any, low: int, high: int) -> int:
     """A whole number within limits; ``1e6`` counts as one."""
-    number = finite(name, value)
+    number = finite(name, _not_a_time(name, value, "a whole number"))
     if not number.is_integer() or not low <= number <= high:
         raise ValueError(f"{name} is {shown(value)}; give a whole number from {low:,} to {high:,}")
-    return int(value)
+    return int(_scalar(value))
 
 
 def one_of(name: str, value: Any, options: Collection[str]) -> str:
@@ -72,17 +107,23 @@ def one_of(name: str, value: Any, options: Collection[str]) -> str:
 
 
 def floats(name: str, values: Any) -> Floats:
-    """An array of any shape, in which a ``timedelta64`` becomes seconds."""
+    """An array of any shape, in which every kind of timedelta becomes seconds."""
     if hasattr(values, "compressed") and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries; give {name}.compressed() to leave them out")
     try:
         array = np.asarray(values)
-        if array.dtype.kind == "m":
-            return np.asarray(array / np.timedelta64(1, "s"))
-        if array.dtype.kind in "iufO" and values is not None:
+        # Beside a timedelta64, NumPy would take a whole number as a count of its units.
+        if array.dtype.kind == "O" or (array.dtype.kind == "m" and isinstance(values, list | tuple)):
+            items = np.array(values, dtype=object) if np.ndim(values) == 1 or array.dtype.kind == "O" else array
+            numbers_ = [_seconds(name, item) if is_timedelta(item) else item for item in items.flat]
+            if values is not None:
+                return np.array(numbers_, dtype=np.float64).reshape(array.shape)
+        if array.dtype.kind in "iuf":
             return np.asarray(array, dtype=np.float64)
     except (TypeError, ValueError):
-        pass
+        raise TypeError(f"{name} is {shown(values)}; give real numbers") from None
+    if array.dtype.kind == "m":
+        return np.asarray(_seconds(name, array))
     raise TypeError(f"{name} is {shown(values)}; give real numbers")
 
 

@@ -99,7 +99,7 @@ def _sizes(given: Any) -> tuple[Any, Floats, float, float]:
     if isinstance(given, Mapping):
         sizes = np.array([_checks.whole("a size in batch", size, 0, MAX_IN_BATCH) for size in given], dtype=int)
         masses = _checks.probabilities("batch's probabilities", list(given.values()), "batch", sizes.size)
-    elif hasattr(given, "support") and hasattr(law := as_law(given), "pmf"):
+    elif callable(getattr(given, "support", None)) and hasattr(law := as_law(given), "pmf"):
         values, masses = law._decomposition.values, law._decomposition.masses
         if (values % 1).any() or law.sf(MAX_IN_BATCH) > 1e-18 or not law._has_moment(2):
             raise ValueError(

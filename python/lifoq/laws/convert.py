@@ -29,12 +29,17 @@ def as_law(distribution: Any, *, decay_rate: float | None = None) -> Law:
         decay_rate = _checks.non_negative("decay_rate", decay_rate)
     if isinstance(distribution, Distribution) and not isinstance(distribution, Law):
         raise TypeError(f"{distribution!r} is a count, not a time; to use it as one, give Discrete(n, count.pmf(n))")
-    if not isinstance(distribution, Law) and hasattr(distribution, "support"):
+    if not isinstance(distribution, Law) and callable(getattr(distribution, "support", None)):
         return from_scipy(distribution, decay_rate)
     if decay_rate is not None:
         raise ValueError(f"decay_rate is {decay_rate}, but only a SciPy distribution takes one; leave it out")
     if isinstance(distribution, Law):
         return distribution
+    if _checks.is_timedelta(distribution):
+        seconds = _checks.finite("the service law", distribution)
+        raise TypeError(
+            f"the service law is one duration of {seconds} s; give Exponential(mean={seconds}) or Deterministic({seconds})"
+        )
     if isinstance(distribution, numbers.Number):
         number = _checks.shown(distribution)
         raise TypeError(

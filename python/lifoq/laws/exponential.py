@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Never
 
 from lifoq import _checks
 from lifoq._checks import Floats
@@ -21,10 +22,16 @@ class Exponential(Parametric):
 
     rate: float
 
-    def __init__(self, *, mean: float | None = None, rate: float | None = None) -> None:
+    def __init__(self, *unnamed: Never, mean: float | None = None, rate: float | None = None) -> None:
+        if unnamed:
+            number = _checks.shown(unnamed[0])
+            raise TypeError(
+                f"Exponential({number}) could mean a mean or a rate; "
+                f"give Exponential(mean={number}) or Exponential(rate={number})"
+            )
         if (mean is None) == (rate is None):
             raise TypeError(f"mean is {mean!r} and rate is {rate!r}; give exactly one, as in Exponential(mean=2)")
-        self._set(rate=_checks.positive("rate", rate if mean is None else 1 / _checks.positive("mean", mean)))
+        self._set(rate=_checks.rate("rate", rate if mean is None else 1 / _checks.positive("mean", mean)))
 
     @property
     def _native(self) -> tuple[str, list[float]]:

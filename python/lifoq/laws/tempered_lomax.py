@@ -25,7 +25,7 @@ class TemperedLomax(Frozen, Continuous):
     rate: float
 
     def __post_init__(self) -> None:
-        self._set(power=_checks.non_negative("power", self.power), rate=_checks.positive("rate", self.rate))
+        self._set(power=_checks.non_negative("power", self.power), rate=_checks.rate("rate", self.rate))
 
     def support(self) -> tuple[float, float]:
         """The least and the greatest value."""

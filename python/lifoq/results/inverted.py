@@ -89,8 +89,10 @@ class Inverted(ComputedLaw):
         floor = 1e-14 * min(self._spec.max_rate, 1 / self._scale)
         rate = bisect(lambda rate: rate > floor and not cmath.isfinite(self._transform.complement(-rate)))
         if rate > 2 * floor:
-            # The transform ends either in a pole, or at a finite value, as a busy period's does.
-            edge, near = (abs(self._transform.complement(-rate * share)) for share in (1 - 1e-13, 1 - 1e-9))
+            # The transform ends either in a pole, or at a finite value, as a busy period's does. In heavy traffic
+            # rounding can make it diverge just inside the end.
+            sizes = np.abs([self._transform.complement(-rate * (1 - 0.01**k)) for k in range(6, 0, -1)])
+            edge, near = sizes[np.isfinite(sizes)][:2]
             return Tail(rate, 0.5 if edge < 1.01 * near else -1)
         return Tail(0.0, next((k for k in range(1, MAX_MOMENTS + 2) if not self._spec.has_moment(k)), math.inf))
 

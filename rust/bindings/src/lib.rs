@@ -57,6 +57,13 @@ mod _core {
     #[pymodule_export]
     const TIME_ROUNDING: f64 = tally::TIME_ROUNDING;
 
+    /// As many threads as are wanted, or else one for each core, within `LIFOQ_NUM_THREADS`.
+    #[pyfunction]
+    #[pyo3(signature = (wanted = None))]
+    fn threads(wanted: Option<usize>) -> PyResult<usize> {
+        lifoq_core::numerics::parallel::threads(wanted).map_err(crate::to_python)
+    }
+
     /// Nothing here is public, and the stub would have to repeat the list.
     #[pymodule_init]
     fn drop_all(module: &Bound<'_, PyModule>) -> PyResult<()> {

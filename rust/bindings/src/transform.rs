@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use lifoq_core::Error;
 use lifoq_core::exact::delays;
 use lifoq_core::numerics::transform::compose::{self, CountLaw};
 use lifoq_core::numerics::transform::{Atoms, C, Shared};
@@ -9,6 +10,7 @@ use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::arrays::Complexes;
+use crate::signals::interruptible;
 use crate::to_python;
 
 #[pyclass(name = "Transform", module = "lifoq._core", frozen)]
@@ -47,8 +49,14 @@ impl PyTransform {
     }
 
     fn values<'py>(&self, py: Python<'py>, points: PyReadonlyArray1<C>) -> PyResult<Complexes<'py>> {
-        let points = points.as_array().to_vec();
-        Ok(py.detach(|| points.iter().map(|&s| self.0.at(s).value).collect::<Vec<C>>()).into_pyarray(py))
+        let mut points = points.as_array().to_vec();
+        let values = interruptible(py, |interrupted| {
+            for point in &mut points {
+                *point = if interrupted() { return Err(Error::Interrupted) } else { self.0.at(*point).value };
+            }
+            Ok(points)
+        })?;
+        Ok(values.into_pyarray(py))
     }
 }
 

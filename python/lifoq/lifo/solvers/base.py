@@ -96,10 +96,14 @@ class Solver(ABC):
     def require_stable(self) -> None:
         if not self.is_stable():
             model = self.model
+            remedy = "lower the rate, shorten the service, or change the rule"
+            if not model.critical_arrival_rate:
+                remedy = "no rate is low enough, since the service's tail is too heavy; cut the tail off"
+                remedy += ", or change the rule" if self.service._has_moment(1) else ", or use resample"
             raise UnstableQueueError(
                 f"the queue is unstable under {model.preemption}: its load is {model.load:.6g} at arrival_rate "
                 f"{model.arrival_rate:.6g}, and the critical arrival rate is {model.critical_arrival_rate:.6g}; "
-                "lower the rate, shorten the service, or change the rule"
+                + remedy
             )
 
     def provenance(self, name: str) -> Provenance:

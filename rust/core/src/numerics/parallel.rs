@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::thread;
+use std::{env, thread};
 
 use crate::{Error, Result};
 
@@ -10,6 +10,25 @@ use crate::{Error, Result};
 const MIN_WORK_PER_THREAD: f64 = 1e6;
 /// The work for each thread between two looks at `interrupted`.
 const WORK_BETWEEN_CHECKS: f64 = 2e7;
+
+const VARIABLE: &str = "LIFOQ_NUM_THREADS";
+
+/// The most threads that the environment allows any work to use.
+pub fn thread_limit() -> Result<usize> {
+    let text = env::var_os(VARIABLE).unwrap_or_default();
+    match text.to_string_lossy().trim() {
+        "" => Ok(usize::MAX),
+        text => text.parse().map(NonZeroUsize::get).map_err(|_| {
+            Error::Invalid(format!("{VARIABLE} is {text:?}; set it to a whole number from 1 up, or unset it"))
+        }),
+    }
+}
+
+/// The threads to use: as many as are `wanted`, or else one for each core, within the limit.
+pub fn threads(wanted: Option<usize>) -> Result<usize> {
+    let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    Ok(thread_limit()?.min(wanted.unwrap_or_else(cores)))
+}
 
 /// `function` at each index, in order. `cost` is that of one call.
 pub fn map<T: Send>(
@@ -22,7 +41,7 @@ pub fn map<T: Send>(
     if useful < 2 {
         return Ok(indices.map(function).collect());
     }
-    let threads = thread::available_parallelism().map_or(1, NonZeroUsize::get).min(useful);
+    let threads = threads(None)?.min(useful);
     let share = ((WORK_BETWEEN_CHECKS / cost) as usize).clamp(1, indices.len().div_ceil(threads));
     let part = |start: usize| (start..indices.end.min(start + share)).map(&function).collect::<Vec<T>>();
     let mut results = Vec::with_capacity(indices.len());

@@ -13,6 +13,7 @@ mod spectrum;
 
 use std::collections::BTreeMap;
 
+use crate::numerics::parallel;
 use crate::numerics::transform::Shared;
 use crate::{Error, Result};
 use octave::Octave;
@@ -75,6 +76,8 @@ const MAX_OCTAVES: f64 = 830.0;
 impl Inverter {
     pub fn new(transform: Shared, settings: Settings) -> Result<Self> {
         Error::unless(settings.unit.is_normal() && settings.unit > 0.0, "the unit of time must be above 0")?;
+        // A bad limit is reported even if this work is too short for threads.
+        parallel::thread_limit()?;
         Ok(Self { transform, settings, octaves: BTreeMap::new() })
     }
 
