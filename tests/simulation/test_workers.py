@@ -3,6 +3,7 @@
 import _thread
 import multiprocessing
 import os
+import pickle
 import subprocess
 import sys
 import threading
@@ -12,6 +13,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import lifoq as lq
 import pytest
 from lifoq.simulation import model
+from scipy import stats
 
 EXPONENTIAL = lq.Exponential(mean=1)
 QUEUE = lq.PreemptiveLIFO(0.4, lq.Gamma(2.5, 0.4), "restart")
@@ -40,6 +42,25 @@ def test_a_process_pool_does_not_change_the_result():
         for models, customers in [(MODELS, 300_000), (MODELS * 100, 100)]:
             remote = lq.simulate_many(models, customers, rng=1, executor=pool)
             assert bits(remote) == bits(lq.simulate_many(models, customers, rng=1))
+
+
+def test_an_executor_draws_from_the_law_that_was_tabulated():
+    class Local(stats.rv_continuous):
+        def _pdf(self, x):
+            return 2 * x
+
+    laws = [lq.as_law(Local(a=0, b=1)()), lq.Mixture([stats.poisson(1), lq.Deterministic(1)], [0.5, 0.5])]
+    if hasattr(stats, "Normal"):
+        laws.append(abs(stats.Normal(mu=1, sigma=0.1)))
+    models = [lq.PreemptiveLIFO(0.3, law, "resume") for law in laws]
+    models += [lq.MG1(0.3, laws[-1]), lq.RelativePriority([0.1] * len(laws), laws, [1] * len(laws))]
+
+    class Pickling(ThreadPoolExecutor):
+        def submit(self, task):
+            return super().submit(pickle.loads(pickle.dumps(task)))
+
+    with Pickling(1) as pool:
+        assert bits(lq.simulate_many(models, 1000, rng=1, executor=pool)) == bits(lq.simulate_many(models, 1000, rng=1))
 
 
 def test_an_executor_cuts_a_busy_period_in_the_same_place(monkeypatch):

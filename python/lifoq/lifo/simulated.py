@@ -1,7 +1,8 @@
 """The simulated side of the preemptive LIFO queue."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from lifoq import _checks, _core
 from lifoq._checks import Seed
@@ -13,11 +14,28 @@ from lifoq.lifo.records import Records, SamplePath
 from lifoq.lifo.rules import Rule
 from lifoq.lifo.solvers.base import Solver
 from lifoq.simulation.model import Simulated
-from lifoq.simulation.protocol import Measure, Statistic
+from lifoq.simulation.protocol import Measure, SimulatorSpec, Statistic
 
 # Each customer of these takes about 50 and 200 bytes.
 MAX_RECORDS = 100_000_000
 MAX_PATH_CUSTOMERS = 10_000_000
+
+
+class _Parts(NamedTuple):
+    """What the core's model is built from, in a form that can be sent to another process."""
+
+    arrivals: ArrivalProcess
+    sampler: _core.Law
+    rule: Rule
+    batch: Batch
+    capacity: int | None
+
+    def build(self) -> _core.Lifo:
+        sizes, probabilities = self.batch.sizes.tolist(), self.batch.probabilities.tolist()
+        return _core.Lifo(self.arrivals._core, self.sampler, self.rule._core, sizes, probabilities, self.capacity)
+
+    def simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
+        return self.build().simulator(statistics, limit)
 
 
 class SimulatedLIFO(Simulated):
@@ -49,7 +67,7 @@ class SimulatedLIFO(Simulated):
         Records
         """
         customers = _checks.whole("customers", customers, 1, MAX_RECORDS)
-        return Records(**self._core_model.records(customers, _checks.seed(rng)))
+        return Records(**self._parts.build().records(customers, _checks.seed(rng)))
 
     def sample_path(self, until: float, *, rng: Seed = None) -> SamplePath:
         """Simulate the queue length, the workload and each visit to the server, from an empty queue, stable or not.
@@ -66,21 +84,18 @@ class SimulatedLIFO(Simulated):
         SamplePath
         """
         until = _checks.positive("until", until)
-        return SamplePath(**self._core_model.sample_path(until, MAX_PATH_CUSTOMERS, _checks.seed(rng)))
+        return SamplePath(**self._parts.build().sample_path(until, MAX_PATH_CUSTOMERS, _checks.seed(rng)))
 
     @property
-    def _core_model(self) -> _core.Lifo:
-        sizes, probabilities = self._batch.sizes.tolist(), self._batch.probabilities
-        return _core.Lifo(
-            self._arrivals._core, self.service._sampler, self._rule._core, sizes, probabilities, self.capacity
-        )
+    def _parts(self) -> _Parts:
+        return _Parts(self._arrivals, self.service._sampler, self._rule, self._batch, self.capacity)
 
     def _measures(self) -> Mapping[str, Measure]:
         return MEASURES
 
-    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
+    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> SimulatorSpec:
         self._solver.require_stable()
-        return self._core_model.simulator(statistics, limit)
+        return partial(self._parts.simulator, statistics, limit)
 
     def _lattice(self, label: str) -> float | None:
         whole_services = self._rule._keeps_atoms and label in ("sojourn_time", "busy_period", "dilated_service")

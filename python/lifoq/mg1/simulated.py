@@ -1,11 +1,12 @@
 """The simulated side of the M/G/1 queue."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from lifoq import _core
 from lifoq.simulation.model import Simulated
-from lifoq.simulation.protocol import Measure, Statistic
+from lifoq.simulation.protocol import Measure, SimulatorSpec, Statistic
 
 MEASURES = {name: Measure((name,)) for name in ("waiting_time", "sojourn_time")}
 
@@ -22,9 +23,11 @@ class SimulatedMG1(Simulated):
     def _measures(self) -> Mapping[str, Measure]:
         return MEASURES
 
-    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
+    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> SimulatorSpec:
         rates, laws, front = [self.arrival_rate], [self.service._sampler], self.front_probability or 0.0
-        return _core.Simulator.conserving(rates, laws, self.discipline, statistics, limit, front_probability=front)
+        return partial(
+            _core.Simulator.conserving, rates, laws, self.discipline, statistics, limit, front_probability=front
+        )
 
     def _lattice(self, label: str) -> float | None:
         smoothness = self.service._smoothness

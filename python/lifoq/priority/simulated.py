@@ -1,13 +1,14 @@
 """The simulated side of relative priority."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from lifoq import _core
 from lifoq._checks import Floats
 from lifoq._errors import NoFormulaError
 from lifoq.simulation.model import Simulated
-from lifoq.simulation.protocol import Measure, Statistic
+from lifoq.simulation.protocol import Measure, SimulatorSpec, Statistic
 
 
 class SimulatedPriority(Simulated):
@@ -27,11 +28,11 @@ class SimulatedPriority(Simulated):
     def _measures(self) -> Mapping[str, Measure]:
         return {"waiting_time": Measure(tuple(f"waiting_time[{index}]" for index in range(len(self.weights))))}
 
-    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
+    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> SimulatorSpec:
         laws, greatest = [law._sampler for law in self.services], max(self.weights)
         weights = [weight / greatest for weight in self.weights]
-        return _core.Simulator.conserving(
-            self.arrival_rates, laws, self.within_class, statistics, limit, weights=weights
+        return partial(
+            _core.Simulator.conserving, self.arrival_rates, laws, self.within_class, statistics, limit, weights=weights
         )
 
     def _has_light_busy_period(self) -> bool:

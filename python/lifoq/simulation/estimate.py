@@ -1,18 +1,22 @@
 """A simulated number with its uncertainty."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from lifoq.simulation.as_value import AsValue
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate:
+class Estimate(AsValue):
     """A simulated value and its confidence interval.
 
-    The fields are floats, or arrays where the question was asked of an array. ``float(estimate)`` is the value, and
-    ``x in estimate`` says whether the interval holds ``x``.
+    The fields are floats, or arrays where the question was asked of an array. ``x in estimate`` says whether the
+    interval holds ``x``. In arithmetic, order comparisons, rounding, formatting, NumPy and Matplotlib an estimate acts
+    as its value, and the result has no interval. Indexing gives estimates. ``==`` is true only of an equal estimate.
 
     Attributes
     ----------
@@ -33,12 +37,24 @@ class Estimate:
     confidence: float
 
     def __post_init__(self) -> None:
-        if np.ndim(self.value) == 0:
-            for name in ("value", "low", "high", "stderr"):
-                object.__setattr__(self, name, float(getattr(self, name)))
+        if isinstance(self.value, float) or np.ndim(self.value) == 0:
+            vars(self).update(
+                value=float(self.value), low=float(self.low), high=float(self.high), stderr=float(self.stderr)
+            )
 
-    def __float__(self) -> float:
-        return float(self.value)
+    def __len__(self) -> int:
+        if isinstance(self.value, float):
+            raise TypeError("this estimate is one number, not an array; its interval is .low to .high")
+        return len(self.value)
+
+    def __getitem__(self, index: Any) -> "Estimate":
+        value, low, high, stderr = (
+            np.asarray(field)[index] for field in (self.value, self.low, self.high, self.stderr)
+        )
+        return Estimate(value, low, high, stderr, self.confidence)
+
+    def __iter__(self) -> Iterator["Estimate"]:
+        return map(self.__getitem__, range(len(self)))
 
     def __contains__(self, x: Any) -> bool:
         return bool(np.all((self.low <= x) & (x <= self.high)))

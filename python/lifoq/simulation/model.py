@@ -171,8 +171,8 @@ def simulate_many(
         for (_, spec, built), seed in zip(prepared, seeds, strict=True)
     ]
     runs = [
-        Run(spec.model, asked, tallies, confidence)
-        for (asked, _, _), (spec, _, tallies) in zip(prepared, work, strict=True)
+        Run(model, asked, each.tallies, confidence)
+        for model, (asked, _, _), each in zip(models, prepared, work, strict=True)
     ]
 
     with bar:
@@ -195,6 +195,7 @@ def _prepare(
     """Check each model and build its simulator. What repeats is done once, which matters to many short runs."""
     requests: dict[tuple[Any, ...], Request] = {}
     prepared: dict[int, tuple[Request, SimulatorSpec, _core.Simulator]] = {}
+    heavy = []
     for index, model in enumerate(models):
         if not isinstance(model, Simulated):
             raise TypeError(
@@ -204,9 +205,10 @@ def _prepare(
             offered = model._measures()
             key = tuple(offered.values())
             asked = requests[key] = requests.get(key) or request(offered, measures, points)
-            spec = SimulatorSpec(model, asked.statistics, BUSY_PERIOD_LIMIT)
-            prepared[id(model)] = asked, spec, spec.simulator()
-    heavy = [spec.model for _, spec, _ in prepared.values() if not spec.model._has_light_busy_period()]
+            spec = model._simulator(asked.statistics, BUSY_PERIOD_LIMIT)
+            prepared[id(model)] = asked, spec, spec()
+            if not model._has_light_busy_period():
+                heavy.append(model)
     if heavy:
         which = "this model" if len(prepared) == 1 else f"{len(heavy)} of the models, the first being {heavy[0]!r},"
         warn(

@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from lifoq import _core
+
+# It is pickled for an executor. So it holds the samplers of the laws and not the laws, since SciPy's do not all survive
+# pickling: any Normal comes back as the standard one.
+SimulatorSpec: TypeAlias = Callable[[], _core.Simulator]
 
 
 class Measure(NamedTuple):
@@ -33,8 +37,8 @@ class SimulationModel:
         """What it offers, by name."""
         raise NotImplementedError
 
-    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
-        """The core's simulator, which cuts a busy period at ``limit``. An unstable model raises here."""
+    def _simulator(self, statistics: Sequence[Statistic], limit: int) -> SimulatorSpec:
+        """What builds the core's simulator, which cuts a busy period at ``limit``. An unstable model raises here."""
         raise NotImplementedError
 
     def _has_interval(self, label: str, order: int) -> bool:
@@ -56,14 +60,3 @@ class SimulationModel:
         """The exact value of what is estimated, for a comparison only. It may raise `NoFormulaError`."""
         quantity = attrgetter(label)(self)
         return getattr(quantity, method)(*arguments) if method else quantity
-
-
-class SimulatorSpec(NamedTuple):
-    """All that another process needs to build the same simulator."""
-
-    model: SimulationModel
-    statistics: tuple[Statistic, ...]
-    limit: int
-
-    def simulator(self) -> _core.Simulator:
-        return self.model._simulator(self.statistics, self.limit)

@@ -38,7 +38,7 @@ def complete(runs: Sequence[ActiveRun], threads: int, executor: "Executor | None
                 part = replications[start : start + size]
                 task = _Task([(run.spec, replication) for run, replication in part], threads)
                 pending.append(([run for run, _ in part], executor.submit(task)))
-            # Decomposition are simulated ahead on a guess. Once one is refused, the rest of its run's will be too.
+            # Replications are simulated ahead on a guess. Once one is refused, the rest of its run's will be too.
             refused: set[int] = set()
             while pending:
                 owners, future = pending[0]
@@ -76,7 +76,7 @@ class _Task:
                 f"a worker has lifoq {_core.__version__}; install {self.version} there, as on the client"
             )
         specs = {id(spec): spec for spec, _ in self.replications}
-        simulators = {key: spec.simulator() for key, spec in specs.items()}
+        simulators = {key: spec() for key, spec in specs.items()}
         return _core.simulate_replications(
             [(simulators[id(spec)], replication) for spec, replication in self.replications], self.threads
         )

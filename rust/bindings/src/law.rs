@@ -5,37 +5,50 @@ use std::sync::Arc;
 use lifoq_core::law::{self, Discrete, Law, Mixture, Tabulated};
 use lifoq_core::random::Stream;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::quadrature::PyDensity;
 use crate::to_python;
 use crate::transform::PyTransform;
 
+/// The law, and the static method and arguments that made it, by which it is pickled.
 #[pyclass(name = "Law", module = "lifoq._core", frozen)]
-pub struct PyLaw(pub Arc<dyn Law>);
+pub struct PyLaw(pub Arc<dyn Law>, &'static str, Py<PyAny>);
 
 #[pymethods]
 impl PyLaw {
     #[staticmethod]
-    fn named(family: &str, parameters: Vec<f64>) -> PyResult<Self> {
-        law::named(family, &parameters).map(Self).map_err(to_python)
+    fn named(py: Python<'_>, family: &str, parameters: Vec<f64>) -> PyResult<Self> {
+        let law = law::named(family, &parameters).map_err(to_python)?;
+        Ok(Self(law, "named", (family, parameters).into_py_any(py)?))
     }
 
     #[staticmethod]
-    fn discrete(values: PyReadonlyArray1<f64>, probabilities: PyReadonlyArray1<f64>) -> PyResult<Self> {
+    fn discrete(py: Python<'_>, values: PyReadonlyArray1<f64>, probabilities: PyReadonlyArray1<f64>) -> PyResult<Self> {
         let law = Discrete::new(values.to_vec()?, probabilities.as_slice()?).map_err(to_python)?;
-        Ok(Self(Arc::new(law)))
+        Ok(Self(Arc::new(law), "discrete", (&*values, &*probabilities).into_py_any(py)?))
     }
 
     #[staticmethod]
-    fn mixture(laws: Vec<PyRef<PyLaw>>, probabilities: Vec<f64>) -> PyResult<Self> {
-        let laws = laws.iter().map(|law| law.0.clone()).collect();
-        Ok(Self(Arc::new(Mixture::new(laws, &probabilities).map_err(to_python)?)))
+    fn mixture(py: Python<'_>, laws: Vec<PyRef<PyLaw>>, probabilities: Vec<f64>) -> PyResult<Self> {
+        let law = Mixture::new(laws.iter().map(|law| law.0.clone()).collect(), &probabilities).map_err(to_python)?;
+        Ok(Self(Arc::new(law), "mixture", (laws, probabilities).into_py_any(py)?))
     }
 
     #[staticmethod]
-    fn tabulated(density: &PyDensity) -> PyResult<Self> {
-        Ok(Self(Arc::new(Tabulated::new(&density.density).map_err(to_python)?)))
+    fn tabulated(py: Python<'_>, density: &PyDensity) -> PyResult<Self> {
+        Self::cells(py, PyArray1::from_vec(py, Tabulated::rows(&density.density).into_flattened()).readonly())
+    }
+
+    #[staticmethod]
+    fn cells(py: Python<'_>, rows: PyReadonlyArray1<f64>) -> PyResult<Self> {
+        let law = Tabulated::new(rows.as_slice()?.as_chunks().0).map_err(to_python)?;
+        Ok(Self(Arc::new(law), "cells", (&*rows,).into_py_any(py)?))
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, Py<PyAny>)> {
+        Ok((py.get_type::<Self>().getattr(self.1)?, self.2.clone_ref(py)))
     }
 
     fn closed_form(&self) -> Option<PyTransform> {

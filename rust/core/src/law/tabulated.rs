@@ -17,36 +17,45 @@ struct Cell {
     bends: [f64; 2],
 }
 
+/// The fields of a cell, and its mass.
+type Row = [f64; 5];
+
 pub struct Tabulated {
     cells: Vec<Cell>,
     choice: Choice,
 }
 
 impl Tabulated {
-    pub fn new(density: &Density) -> Result<Self> {
-        let (mut cells, mut masses) = (Vec::new(), Vec::new());
+    /// The cells of a density, as plain numbers that can be sent to another process.
+    pub fn rows(density: &Density) -> Vec<Row> {
+        let mut rows = Vec::new();
         for panel in density.panels() {
-            divide(panel, panel.low, panel.high, &mut cells, &mut masses);
+            divide(panel, panel.low, panel.high, &mut rows);
         }
+        rows
+    }
+
+    pub fn new(rows: &[Row]) -> Result<Self> {
+        let cell = |&[low, width, left, right, mass]: &Row| (Cell { low, width, bends: [left, right] }, mass);
+        let (cells, masses): (Vec<_>, Vec<_>) = rows.iter().map(cell).unzip();
         check_weights(&masses, cells.len())?;
         Ok(Self { cells, choice: Choice::new(&masses) })
     }
 }
 
-fn divide(panel: &Panel, low: f64, high: f64, cells: &mut Vec<Cell>, masses: &mut Vec<f64>) {
+fn divide(panel: &Panel, low: f64, high: f64, rows: &mut Vec<Row>) {
     let (width, middle) = (high - low, low + 0.5 * (high - low));
     let logs = [low, middle, high].map(|t| panel.log_density(t, 0.0));
     if panel.log_mass_bound(low, high, 0.0) < UNREACHABLE.ln() {
         return;
     }
     if (logs[0] - logs[1]).abs() + (logs[1] - logs[2]).abs() > FLAT && low < middle && middle < high {
-        divide(panel, low, middle, cells, masses);
-        return divide(panel, middle, high, cells, masses);
+        divide(panel, low, middle, rows);
+        return divide(panel, middle, high, rows);
     }
     let [left, centre, right] = logs.map(|log| libm::exp(log + libm::log(width)));
     let mass = (left + 4.0 * centre + right) / 6.0;
-    cells.push(Cell { low, width, bends: [mass / left - 1.0, mass / right - 1.0] });
-    masses.push(mass);
+    rows.push([low, width, mass / left - 1.0, mass / right - 1.0, mass]);
 }
 
 impl Sample for Tabulated {
