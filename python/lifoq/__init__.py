@@ -3,6 +3,7 @@
 from lifoq import _moved, plot
 from lifoq._core import __version__
 from lifoq._errors import AccuracyWarning, HeavyTailWarning, NoFormulaError, UnstableQueueError
+from lifoq.arrivals import MarkovianArrivals
 from lifoq.laws import (
     Deterministic,
     Discrete,
@@ -38,6 +39,7 @@ __all__ = [
     "HeavyTailWarning",
     "Hyperexponential",
     "Lognormal",
+    "MarkovianArrivals",
     "Mixture",
     "NoFormulaError",
     "Pareto",

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 __version__: str
+MAX_PHASES: int
 MIN_BIN_WIDTH: float
 TIME_ROUNDING: float
 
@@ -164,9 +165,36 @@ class Replication(TypedDict):
     groups: int
 
 @final
+class Process:
+    def __new__(cls, d0: _Floats, d1: _Floats) -> Process: ...
+    @property
+    def stationary(self) -> _Floats: ...
+    @property
+    def time_to_arrival(self) -> _Floats: ...
+
+@final
+class Expectation:
+    @property
+    def log_likelihood(self) -> float: ...
+    @property
+    def moves(self) -> _Floats: ...
+    @property
+    def times(self) -> _Floats: ...
+    @property
+    def last(self) -> _Floats: ...
+    @property
+    def boundaries(self) -> _Floats: ...
+
+def baum_welch_expectation(
+    gaps: _Floats, rates: _Numbers, shape: float, transitions: _Floats, initial: _Numbers, boundaries: _Floats
+) -> Expectation: ...
+@final
 class Arrivals:
     @staticmethod
     def poisson(rate: float) -> Arrivals: ...
+    @staticmethod
+    def markovian(process: Process, regeneration_phase: int) -> Arrivals: ...
+    def fill_gaps(self, out: _Floats, seed: int) -> None: ...
 
 @final
 class Lifo:

@@ -11,10 +11,9 @@ class ArrivalProcess(ABC):
 
     rate: float
 
-    @property
     @abstractmethod
-    def _core(self) -> core.Arrivals:
-        """What the simulator draws gaps from."""
+    def _sampler(self, regeneration_phase: int) -> core.Arrivals:
+        """What the simulator draws gaps from. A cycle begins when an arrival to an empty queue leaves that phase."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,5 @@ class PoissonArrivals(ArrivalProcess):
 
     rate: float
 
-    @property
-    def _core(self) -> core.Arrivals:
+    def _sampler(self, regeneration_phase: int) -> core.Arrivals:
         return core.Arrivals.poisson(self.rate)

@@ -4,6 +4,7 @@ mod arrays;
 mod inversion;
 mod kernel;
 mod law;
+mod markov;
 mod quadrature;
 mod recursions;
 mod signals;
@@ -33,6 +34,8 @@ mod _core {
     #[pymodule_export]
     use crate::law::PyLaw;
     #[pymodule_export]
+    use crate::markov::{Expectation, PyProcess, baum_welch_expectation};
+    #[pymodule_export]
     use crate::quadrature::PyDensity;
     #[pymodule_export]
     use crate::recursions::{MaxQueueTails, Progeny, busy_period_customers, max_queue_log_tails, solve_renewal};
@@ -52,6 +55,8 @@ mod _core {
     #[pymodule_export]
     #[expect(non_upper_case_globals)]
     const __version__: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const MAX_PHASES: usize = lifoq_core::markov::MAX_PHASES;
     #[pymodule_export]
     const MIN_BIN_WIDTH: f64 = tally::MIN_BIN_WIDTH;
     #[pymodule_export]

@@ -3,6 +3,7 @@
 mod error;
 pub mod exact;
 pub mod law;
+pub mod markov;
 pub mod numerics;
 pub mod random;
 pub mod rule;

@@ -21,6 +21,11 @@ class Solver(ABC):
     # Completes the sentence "... has no formula".
     circumstance: ClassVar[str] = "for this model"
 
+    @property
+    def regeneration_phase(self) -> int:
+        """The phase of the arrivals in which most busy periods begin."""
+        return 0
+
     def __init__(self, model: Any) -> None:
         self.model = model
         self.service: Law = model.service

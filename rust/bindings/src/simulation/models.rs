@@ -1,9 +1,12 @@
 //! Arrival processes, and simulators.
 
 use crate::law::PyLaw;
+use crate::markov::PyProcess;
+use crate::signals::interruptible;
 use crate::to_python;
-use lifoq_core::random::Sample;
-use lifoq_core::simulation::arrivals::{Arrivals, Poisson};
+use lifoq_core::random::{Sample, Stream};
+use numpy::PyReadwriteArray1;
+use lifoq_core::simulation::arrivals::{Arrivals, Markovian, Poisson};
 use lifoq_core::simulation::conserving::{Conserving, Discipline, Order};
 use lifoq_core::simulation::{Simulator, tally};
 use lifoq_core::{Error, Result};
@@ -18,6 +21,25 @@ impl PyArrivals {
     #[staticmethod]
     fn poisson(rate: f64) -> Self {
         Self(Arc::new(Poisson { rate }))
+    }
+
+    #[staticmethod]
+    fn markovian(process: &PyProcess, regeneration_phase: usize) -> PyResult<Self> {
+        Ok(Self(Arc::new(Markovian::new(&process.0, regeneration_phase).map_err(to_python)?)))
+    }
+
+    fn fill_gaps(&self, py: Python<'_>, mut out: PyReadwriteArray1<f64>, seed: u64) -> PyResult<()> {
+        let out = out.as_slice_mut()?;
+        interruptible(py, |interrupted| {
+            let mut gaps = self.0.gaps(Stream::new(seed, 0));
+            for block in out.chunks_mut(1024) {
+                if interrupted() {
+                    return Err(Error::Interrupted);
+                }
+                block.fill_with(|| gaps.next());
+            }
+            Ok(())
+        })
     }
 }
 

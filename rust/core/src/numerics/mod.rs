@@ -1,5 +1,6 @@
 //! Numerical methods that know nothing of queues.
 
+pub mod gth;
 pub mod inversion;
 pub mod parallel;
 pub mod quadrature;

@@ -39,6 +39,20 @@ impl Choice {
         })
     }
 
+    /// The index that one random word stands for.
+    #[inline(always)]
+    pub fn of(&self, word: u64) -> usize {
+        (match &self.0 {
+            &Method::Even(count) => split(word, count).0,
+            &Method::Pair { rare, below } => rare ^ u32::from(word >= below),
+            Method::Alias(entries) => {
+                let (own, rest) = split(word, entries.len());
+                let AliasEntry { keep, alias } = entries[own as usize];
+                std::hint::select_unpredictable(rest < keep, own, alias)
+            }
+        }) as usize
+    }
+
     /// Fills `out` with independent indices.
     pub fn fill(&self, stream: &mut Stream, out: &mut [u32]) {
         let mut words = [0; 256];
@@ -47,18 +61,7 @@ impl Choice {
                 #[inline(always)]
                 || {
                     stream.generator.fill(&mut words[..block.len()], |word| word);
-                    let pairs = block.iter_mut().zip(words.iter().copied());
-                    match &self.0 {
-                        &Method::Even(count) => pairs.for_each(|(index, word)| *index = split(word, count).0),
-                        &Method::Pair { rare, below } => {
-                            pairs.for_each(|(index, word)| *index = rare ^ u32::from(word >= below))
-                        }
-                        Method::Alias(entries) => pairs.for_each(|(index, word)| {
-                            let (own, rest) = split(word, entries.len());
-                            let AliasEntry { keep, alias } = entries[own as usize];
-                            *index = std::hint::select_unpredictable(rest < keep, own, alias);
-                        }),
-                    }
+                    block.iter_mut().zip(words).for_each(|(index, word)| *index = self.of(word) as u32);
                 },
             );
         }

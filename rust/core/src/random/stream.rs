@@ -18,6 +18,14 @@ impl Stream {
         Self { generator: Generator::new(seed, index) }
     }
 
+    /// Uniform 64-bit words.
+    pub fn words(&mut self, out: &mut [u64]) {
+        simd_dispatch(
+            #[inline(always)]
+            || self.generator.fill(out, |word| word),
+        );
+    }
+
     /// Uniform variates strictly between 0 and 1: the midpoints of 2^52 equal cells.
     pub fn uniform(&mut self, out: &mut [f64]) {
         let convert = |word: u64| f64::from_bits(word >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0);

@@ -1,7 +1,9 @@
 //! Arrival processes, one to a file.
 
+mod markovian;
 mod poisson;
 
+pub use markovian::Markovian;
 pub use poisson::Poisson;
 
 use super::variates::VariateBuffer;

@@ -1,0 +1,62 @@
+//! Markovian arrival processes, and the loop of their fit.
+
+use lifoq_core::markov::Process;
+use lifoq_core::markov::baum_welch::{self, Chain};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+
+use crate::arrays::{Field, Matrix, field, from_numpy, to_numpy};
+use crate::signals::interruptible;
+use crate::to_python;
+
+#[pyclass(name = "Process", module = "lifoq._core", frozen)]
+pub struct PyProcess(pub Process);
+
+#[pymethods]
+impl PyProcess {
+    #[new]
+    fn new(d0: PyReadonlyArray2<f64>, d1: PyReadonlyArray2<f64>) -> PyResult<Self> {
+        Process::new(from_numpy(d0), from_numpy(d1)).map(Self).map_err(to_python)
+    }
+
+    #[getter]
+    fn stationary(&self, py: Python<'_>) -> Field {
+        field(py, self.0.stationary.iter().copied())
+    }
+
+    #[getter]
+    fn time_to_arrival(&self, py: Python<'_>) -> Matrix {
+        to_numpy(py, &self.0.time_to_arrival())
+    }
+}
+
+#[pyclass(module = "lifoq._core", frozen, get_all)]
+pub struct Expectation {
+    log_likelihood: f64,
+    moves: Matrix,
+    times: Field,
+    last: Field,
+    boundaries: Field,
+}
+
+#[pyfunction]
+pub fn baum_welch_expectation(
+    py: Python<'_>,
+    gaps: PyReadonlyArray1<f64>,
+    rates: Vec<f64>,
+    shape: f64,
+    transitions: PyReadonlyArray2<f64>,
+    initial: Vec<f64>,
+    boundaries: PyReadonlyArray1<f64>,
+) -> PyResult<Expectation> {
+    let (gaps, boundaries) = (gaps.as_slice()?, boundaries.as_slice()?);
+    let chain = Chain { rates: &rates, shape, transitions: &from_numpy(transitions), initial: &initial };
+    let found = interruptible(py, |interrupted| baum_welch::expectation(gaps, &chain, boundaries, interrupted))?;
+    Ok(Expectation {
+        log_likelihood: found.log_likelihood,
+        moves: to_numpy(py, &found.moves),
+        times: field(py, found.times),
+        last: field(py, found.last),
+        boundaries: field(py, found.boundaries),
+    })
+}
