@@ -188,6 +188,7 @@ class Expectation:
 def baum_welch_expectation(
     gaps: _Floats, rates: _Numbers, shape: float, transitions: _Floats, initial: _Numbers, boundaries: _Floats
 ) -> Expectation: ...
+
 @final
 class Arrivals:
     @staticmethod

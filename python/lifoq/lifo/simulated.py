@@ -25,6 +25,7 @@ class _Parts(NamedTuple):
     """What the core's model is built from, in a form that can be sent to another process."""
 
     arrivals: ArrivalProcess
+    regeneration_phase: int
     sampler: _core.Law
     rule: Rule
     batch: Batch
@@ -32,7 +33,14 @@ class _Parts(NamedTuple):
 
     def build(self) -> _core.Lifo:
         sizes, probabilities = self.batch.sizes.tolist(), self.batch.probabilities.tolist()
-        return _core.Lifo(self.arrivals._core, self.sampler, self.rule._core, sizes, probabilities, self.capacity)
+        return _core.Lifo(
+            self.arrivals._sampler(self.regeneration_phase),
+            self.sampler,
+            self.rule._core,
+            sizes,
+            probabilities,
+            self.capacity,
+        )
 
     def simulator(self, statistics: Sequence[Statistic], limit: int) -> _core.Simulator:
         return self.build().simulator(statistics, limit)
@@ -88,7 +96,14 @@ class SimulatedLIFO(Simulated):
 
     @property
     def _parts(self) -> _Parts:
-        return _Parts(self._arrivals, self.service._sampler, self._rule, self._batch, self.capacity)
+        return _Parts(
+            self._arrivals,
+            self._solver.regeneration_phase,
+            self.service._sampler,
+            self._rule,
+            self._batch,
+            self.capacity,
+        )
 
     def _measures(self) -> Mapping[str, Measure]:
         return MEASURES

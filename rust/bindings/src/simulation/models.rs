@@ -5,11 +5,11 @@ use crate::markov::PyProcess;
 use crate::signals::interruptible;
 use crate::to_python;
 use lifoq_core::random::{Sample, Stream};
-use numpy::PyReadwriteArray1;
 use lifoq_core::simulation::arrivals::{Arrivals, Markovian, Poisson};
 use lifoq_core::simulation::conserving::{Conserving, Discipline, Order};
 use lifoq_core::simulation::{Simulator, tally};
 use lifoq_core::{Error, Result};
+use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
 use std::sync::Arc;
 

@@ -122,7 +122,8 @@ impl Arrivals for Markovian {
                 for _ in 0..MAX_HIDDEN_MOVES {
                     let (Move { phase, arrives, observes }, time) = chain.step();
                     gap += time;
-                    *epoch = Epoch { gap, arrives, observes, regenerates: arrives & (phase == self.regeneration_phase) };
+                    *epoch =
+                        Epoch { gap, arrives, observes, regenerates: arrives & (phase == self.regeneration_phase) };
                     if arrives | observes {
                         break;
                     }
