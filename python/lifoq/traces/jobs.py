@@ -13,6 +13,7 @@ from lifoq.traces.trace import Clock
 from lifoq.traces.values.cells import LogColumn
 from lifoq.traces.values.durations import Durations, read_durations
 from lifoq.traces.values.stamps import Stamps, read_stamps, rounded
+from lifoq.traces.values.units import UNITS
 
 
 class ServiceTimes(NamedTuple):
@@ -56,16 +57,11 @@ def _durations(rows: Selection, column: LogColumn) -> Durations:
     if found.unit is None:
         plausibility.check_for_unit_column(rows.names, column)
     by_tool = tool.whole and column.unit_source == "the format" and not (options.unit or options.per_unit)
-    if by_tool and column.unit == found.unit and column.cells.test(_has_fraction).any():
-        raise ValueError(f"{column.label} is named as in {tool.title}, but is not in whole {found.unit}; {ask}")
+    if by_tool and found.unit and column.unit == found.unit:
+        counts = found.seconds / float(UNITS[found.unit])
+        if not np.allclose(counts, counts.round(), 1e-12, 0):
+            raise ValueError(f"{column.label} is named as in {tool.title}, but is not in whole {found.unit}; {ask}")
     return found
-
-
-def _has_fraction(cell: str) -> bool:
-    """Whether a number has decimals other than 0. A group of three digits may be thousands."""
-    whole, mark, decimals = cell.replace(",", ".").rpartition(".")
-    is_group = len(decimals) == 3 and ("," in cell or whole.count(".") > 0)
-    return bool(mark and decimals.strip("0")) and not is_group
 
 
 def _differences(rows: Selection, roles: Roles) -> ServiceTimes:

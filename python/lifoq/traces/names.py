@@ -6,7 +6,7 @@ from functools import cached_property
 
 from lifoq.traces.options import Options
 from lifoq.traces.tables.table import LogTable
-from lifoq.traces.text import listed, quoted, readings
+from lifoq.traces.text import listed, quoted, readings, spellings
 from lifoq.traces.values.units import UNIT_WORDS, unit_in, words
 
 _UNIT = rf"(in)?({'|'.join(UNIT_WORDS)}|m|h+mm(ss)?|mmss|utc|epoch|unix)?"
@@ -76,8 +76,15 @@ class ColumnNames:
 
     def declared(self, alternatives: str) -> int | None:
         """The column that a format declares as ``a|b``, if the table has one of them."""
-        names = [name.casefold() for name in self.table.names]
-        return next((names.index(name) for name in alternatives.casefold().split("|") if name and name in names), None)
+        columns = range(len(self.table.names))
+        found = (
+            i for name in alternatives.casefold().split("|") if name for i in columns if name in self._spellings[i]
+        )
+        return next(found, None)
+
+    @cached_property
+    def _spellings(self) -> list[set[str]]:
+        return list(map(spellings, self.table.names))
 
     def matching(self, patterns: tuple[str, ...]) -> list[int]:
         """The columns that fit the first pattern that any fits. A nested field may fit by the last part of its name."""

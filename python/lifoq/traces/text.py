@@ -37,6 +37,11 @@ def readings(text: str) -> list[str]:
     return [data.decode(page, errors="replace") for page in _CODE_PAGES]
 
 
+def spellings(name: str) -> set[str]:
+    """A column's name in lower case, as a tool may have written it before someone parted its words with spaces."""
+    return {name.casefold().replace(" ", joint) for joint in ("", "_", "-")}
+
+
 def decoded(file: IO[bytes]) -> IO[str]:
     """A file as text. Bytes that are not UTF-8 are kept for `readings`."""
     file.seek(0)

@@ -73,7 +73,7 @@ NGINX = LogFormat(
     "an access log of nginx",
     job="a request",
     marks="request_time time_local|time_iso8601|msec|upstream_response_time|remote_addr|request_uri|status",
-    typical=r"\d{1,6}[.,]\d{1,3}",
+    typical=r"\d{1,6}[.,]\d{1,3}([eE].*)?",
     syntax=_syntax,
     duration="request_time",
     end="msec|time_iso8601|time_local|@timestamp|timestamp|time|ts",

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from lifoq.traces.tables.lines import LineSyntax
+from lifoq.traces.text import spellings
 from lifoq.traces.values.cells import Bools, Cells
 
 
@@ -92,9 +93,9 @@ class LogFormat:
 
     def is_marked_by(self, names: Iterable[str]) -> bool:
         """Whether a table with these columns is such a log."""
-        present = {name.casefold().replace(" ", "_") for name in names}
+        present = {spelling for name in names for spelling in spellings(name)}
         return bool(self.marks) and all(present.intersection(mark.split("|")) for mark in self.marks.split())
 
     def unit_of(self, name: str) -> str | None:
         """The unit in which the tool writes a column."""
-        return next((unit for unit, columns in self.units.items() if name.casefold() in columns.split()), None)
+        return next((unit for unit, columns in self.units.items() if spellings(name) & set(columns.split())), None)

@@ -106,13 +106,13 @@ JMETER = LogFormat(
     "jmeter",
     "JMeter's results",
     job="a sample",
-    marks="timestamp elapsed",
+    marks="timestamp|time_stamp elapsed",
     headerless=(
         r"(?i)(\d{13}|[\d/-]{8,10}[ T][\d:.]+),\d+,.*(,\d{3}|\d-\d+),(.*,)?(true|false)(,|$)",
         "timeStamp elapsed label responseCode responseMessage threadName dataType success",
     ),
     duration="elapsed",
-    arrival="timestamp",
+    arrival="timestamp|time_stamp",
     units={"ms": "elapsed latency connect idletime"},
     whole=True,
     exclusions=(

@@ -39,7 +39,7 @@ _GATLING_REQUEST = (
 
 
 def _gatling(head: list[str]) -> LineSyntax | None:
-    syntax = pattern_syntax(_GATLING_REQUEST, r"(?!(?:[^\t]*\t){0,2}REQUEST\t)", "Lines other than requests")
+    syntax = pattern_syntax(_GATLING_REQUEST, r"(?!(?:[^\t]*\t){0,2}[^\t]*REQUEST\t)", "Lines other than requests")
     is_log = any(syntax.split(line) or re.match(r"([^\t]*\t){0,2}RUN\t(.*\t)?\d{13}\t", line) for line in head)
     return syntax if is_log else None
 

@@ -37,7 +37,7 @@ def _has_units_row(layout: Layout) -> bool:
     cells = [row[i] for i in layout.value_columns if i < len(row)]
     pattern = r":?[-=]{3,}:?|.?h+:mm:ss.?"
     stated = any("".join(words(cell)) in UNIT_WORDS or re.fullmatch(pattern, cell) for cell in cells)
-    stated |= len(row) > 1 and set(row) == {"-"}
+    stated |= len(row) > 1 and set(row) - {""} == {"-"}
     return stated and not any(is_value(cell) and not cell.startswith("1/") for cell in cells)
 
 

@@ -48,7 +48,7 @@ def line_table(text: IO[str], head: list[str], syntax: LineSyntax) -> LogTable:
         text.seek(0)
         for number, whole in enumerate(text, 1):
             line = whole.rstrip("\n").lstrip("\ufeff")
-            if number <= syntax.header_lines or not line.strip(" \t\x1a\0"):
+            if number <= syntax.header_lines or not line.strip(" \t|\x1a\0"):
                 continue
             if cells := split(line):
                 yield pick((*cells, number))
