@@ -1,18 +1,29 @@
 """The limits on what is read. They hold for every kind of file, after decompression."""
 
-from typing import IO
+from collections.abc import Iterator
+from functools import partial
+from typing import IO, AnyStr
 
 MAX_BYTES = 2**30
 MAX_ROWS = 10_000_000
 MAX_LINE_LENGTH = 2**24
-MAX_JSON_VALUES = 10_000_000  # In one document, which is parsed whole at up to 100 bytes a value.
 MAX_ARCHIVE_DEPTH = 4
-MAX_FIELD_DEPTH = 200
+MAX_FIELD_DEPTH = 200  # A browser's record of a call stack may be over 100 deep.
+# For what is parsed whole, at about 100 bytes a value: a JSON document, or a workbook's strings and styles.
+MAX_DOCUMENT_LENGTH = 2**28
+MAX_DOCUMENT_VALUES = 10_000_000
+_MAX_HEADER_LINES = 1000
 _MAX_LINES_A_ROW = 3
 
 
 class LimitError(ValueError):
     """A file is past one of the limits."""
+
+
+def blocks(file: IO[AnyStr]) -> Iterator[AnyStr]:
+    """A file from its start, a part at a time, so that it can be measured in little memory."""
+    file.seek(0)
+    return iter(partial(file.read, 2**20), file.read(0))
 
 
 def check_bytes(size: int) -> None:
@@ -33,14 +44,27 @@ def check_depth(depth: float) -> None:
         raise LimitError(f"the file's fields are nested past the limit of {MAX_FIELD_DEPTH} levels; save a flat table")
 
 
-def check_lines(text: IO[str]) -> None:
-    """Refuse at once a text whose lines are too long to split, or too many even if some rows take several."""
-    text.seek(0)
+def check_line_length(length: int) -> None:
+    """Refuse a line, or a tag of XML, that is past the limit."""
+    if length > MAX_LINE_LENGTH:
+        limit = f"the limit of {MAX_LINE_LENGTH:,} characters"
+        raise LimitError(f"the file has a line that is longer than {limit}; give each job a line of its own")
+
+
+def check_document(length: int, values: int, remedy: str) -> None:
+    """Refuse a document that is too large to parse whole."""
+    if length > MAX_DOCUMENT_LENGTH or values > MAX_DOCUMENT_VALUES:
+        limit = f"{MAX_DOCUMENT_LENGTH:,} characters or {MAX_DOCUMENT_VALUES:,} values"
+        raise LimitError(f"the file is one document of more than the limit of {limit}; {remedy}")
+
+
+def check_lines(text: IO[str], *, quotes_join_lines: bool) -> None:
+    """Refuse at once a text whose lines are too long or too many. A single empty line between rows does not count."""
     lines = length = 0
-    while block := text.read(2**20):
-        lines += block.count("\n")
-        check_rows(lines // _MAX_LINES_A_ROW)
-        if length + len(block.partition("\n")[0]) > MAX_LINE_LENGTH:
-            limit = f"the limit of {MAX_LINE_LENGTH:,} characters"
-            raise LimitError(f"the file has a line that is longer than {limit}; give each job a line of its own")
+    lines_a_row = 1
+    for block in blocks(text):
+        lines += block.count("\n") - block.count("\n\n")
+        lines_a_row = _MAX_LINES_A_ROW if quotes_join_lines and '"' in block else lines_a_row
+        check_rows(lines // lines_a_row - _MAX_HEADER_LINES)
+        check_line_length(length + len(block.partition("\n")[0]))
         length = len(block.rpartition("\n")[2]) + length * ("\n" not in block)

@@ -74,7 +74,7 @@ def _from_file(file: IO[bytes], formats: list[LogFormat], options: Options) -> t
         return _with_format(json_records.json_table(text, _hints(text, formats, options)), formats, options)
     if xml_records.START.match(start):
         return _with_format(xml_records.xml_table(text, _hints(text, formats, options)), formats, options)
-    limits.check_lines(text)
+    limits.check_lines(text, quotes_join_lines=True)
     head = [line[:4096] for line in start.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]]
     for reader in dict.fromkeys(tool.syntax for tool in formats):
         if reader and (syntax := reader(head)):
@@ -128,5 +128,4 @@ def _has_key(text: IO[str], name: str) -> bool:
     """Whether the last part of a field's name is a key, a tag or an attribute anywhere in the text."""
     key = re.escape(name.rpartition(".")[2])
     pattern = re.compile(rf'"{key}"\s*:|<{key}>| {key}="')
-    text.seek(0)
-    return any(map(pattern.search, text))
+    return any(pattern.search(block + text.readline(1000)) for block in limits.blocks(text))

@@ -20,7 +20,7 @@ Source: TypeAlias = "str | os.PathLike[str] | IO[bytes] | IO[str]"
 # Imported on use, since some builds of Python lack the last two.
 _DECOMPRESSORS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 _BLOCK_BYTES = 2**22
-_MAX_UNCHECKED_BYTES = 2**27
+_MAX_KEPT_BYTES = 2**26
 
 
 @contextmanager
@@ -118,7 +118,7 @@ def _from_tar(file: IO[bytes]) -> IO[bytes]:
     member = _only(members(), lambda item: item.name, "tar")
     limits.check_bytes(member.size)
     with damage_reported("tar archive"):
-        return _copy(archive.extractfile(member) or io.BytesIO())
+        return _expanded(archive.extractfile(member) or io.BytesIO())
 
 
 def _only(members: Iterable[Any], name: Callable[[Any], str], kind: str) -> Any:
@@ -131,16 +131,16 @@ def _only(members: Iterable[Any], name: Callable[[Any], str], kind: str) -> Any:
 
 
 def _expanded(stream: IO[bytes]) -> IO[bytes]:
-    """A large stream is measured before it is kept, so that one past the limit is refused in little memory."""
-    head = stream.read(_MAX_UNCHECKED_BYTES)
+    """A small stream is kept in memory. A large one is measured, and is decompressed again for each reading."""
+    head = stream.read(_MAX_KEPT_BYTES)
     limits.check_bytes(size := len(head))
-    if size < _MAX_UNCHECKED_BYTES:
+    if size < _MAX_KEPT_BYTES:
         return io.BytesIO(head)
-    del head
+    is_read_in_order = not head.startswith((b"PK", b"PAR1"))
     while block := stream.read(_BLOCK_BYTES):
         limits.check_bytes(size := size + len(block))
     stream.seek(0)
-    return _copy(stream)
+    return stream if is_read_in_order else _copy(stream)
 
 
 def _copy(stream: IO[Any]) -> IO[bytes]:

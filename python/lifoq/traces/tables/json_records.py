@@ -29,7 +29,7 @@ def json_table(text: IO[str], hints: Hints) -> LogTable:
     documents = _first_lines(text)
     by_line = bool(documents)
     if by_line:
-        limits.check_lines(text)
+        limits.check_lines(text, quotes_join_lines=False)
     else:
         documents = _documents(text)
         if len(documents) == 1:
@@ -95,12 +95,10 @@ def _line(line: str) -> Record | list[Any] | None:
 
 
 def _documents(file: IO[str]) -> list[Any]:
-    file.seek(0)
-    values = 0
-    while block := file.read(2**20):
-        if (values := values + sum(map(block.count, ",{["))) > limits.MAX_JSON_VALUES:
-            limit = f"the limit of {limits.MAX_JSON_VALUES:,} values"
-            raise ValueError(f"the JSON document holds more than {limit}; save it with one job on each line")
+    length = values = 0
+    for block in limits.blocks(file):
+        length, values = length + len(block), values + sum(map(block.count, ",{["))
+        limits.check_document(length, values, "save it as JSON lines, with one job on each")
     file.seek(0)
     text = file.read()
     documents, position = [], 0

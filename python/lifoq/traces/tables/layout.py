@@ -7,12 +7,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import IO, Any, NamedTuple
 
 from lifoq.traces.tables.table import SAMPLE_ROWS, is_value
 from lifoq.traces.values.cells import MAX_CELL_LENGTH
 
 _MAX_SAMPLE_CELLS = 100_000
+_MAX_SAMPLE_LINES = 50_000
+_MAX_COLUMNS = 20_000
 _SEPARATORS = "\t;|,"
 _ONE_VALUE = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?|(?:[^,;|\t]|, |(?<=\d),(?=\d+$))+")
 _MISSING = re.compile(r"(?i)n/?a|nan|null|none|-?inf(inity)?|#\S+[!?]|#n/a|[-?]")
@@ -102,7 +105,8 @@ def _first_rows(text: IO[str], separator: str) -> list[Row]:
     comments: list[Row] = []  # Only the first and last of those above the other rows, since one may be the header.
     size = 0
     with suppress(csv.Error):  # This may be the wrong separator. If not, reading the rows in full names the line.
-        for cells in reader:
+        for cells in islice(reader, _MAX_SAMPLE_LINES):
+            del cells[_MAX_COLUMNS:]
             row = Row(reader.line_num, tidy(cells, separator), is_comment(cells, separator))
             if any(row.cells) and not (row.is_comment and found):
                 (comments if row.is_comment else found).append(row)

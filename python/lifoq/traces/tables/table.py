@@ -44,7 +44,9 @@ class Omissions:
         """Record a sequence of lines. ``reason`` is a plural that can open a sentence."""
         if len(lines):
             self._counts[reason] += len(lines)
-            self._first[reason] = sorted([*self._first[reason], *map(int, lines[:5])])[:5]
+            first = self._first[reason]
+            if len(first) < 5 or lines[0] < first[-1]:
+                first[:] = sorted([*first, *map(int, lines[:5])])[:5]
 
     def add_unreadable(self, lines: Any, message: str) -> None:
         """Record lines that cannot be read, or refuse them with ``message`` unless the caller asked to skip such."""

@@ -47,9 +47,17 @@ def _check_parts(archive: zipfile.ZipFile) -> None:
         # Entities are declared before the first element, so the rest need not be parsed. Images are not XML.
         parser, started = safe_parser(), set[str]()
         parser.StartElementHandler = lambda tag, _, started=started: started.add(tag)
+        rows = length = tags = 0
         with archive.open(part) as stream, suppress(ExpatError):
-            while not started and (block := stream.read(2**16)):
-                parser.Parse(block)
+            for block in limits.blocks(stream):
+                if not started:
+                    parser.Parse(block)
+                # A sheet is parsed a row at a time, and all else whole.
+                if found := block.count(b"row>"):
+                    limits.check_rows(rows := rows + found)
+                else:
+                    length, tags = length + len(block), tags + block.count(b"<")
+                    limits.check_document(length, tags, "save the table as CSV")
 
 
 def _as_csv(sheet: Any) -> IO[str]:
@@ -58,7 +66,7 @@ def _as_csv(sheet: Any) -> IO[str]:
     writer = csv.writer(text, lineterminator="\n")
     width = max(map(len, islice(sheet.values, 50)), default=0)
     for number, row in enumerate(sheet.values, 1):
-        writer.writerow([*map(_text, row), *[""] * (width - len(row))])
+        writer.writerow(row and [*map(_text, row), *[""] * (width - len(row))])
         limits.check_rows(number - 1)
         limits.check_bytes(data.tell())
     return decoded(text.detach())

@@ -18,6 +18,7 @@ START = re.compile(r"\s*<(\?xml|!|[\w:.-]+(\s+[\w:.-]+\s*=|\s*>\s*<))")
 TAG, NUMBER, PARENT = "<tag>", "<number>", "<parent>"
 
 _SAMPLE_ELEMENTS = 20_000
+_MAX_TAGS_A_ROW = 5
 # XML forbids these, but JMeter writes them in the bodies of responses.
 _CONTROL_CODE = re.compile(r"&#x(?:1?[0-8bcef]|1[9ad]|fff[ef]|d[89a-f]\w\w);")
 
@@ -31,6 +32,7 @@ class _Element(NamedTuple):
 
 def xml_table(text: IO[str], hints: Hints) -> LogTable:
     """The table of the elements that hold the jobs."""
+    limits.check_rows(sum(block.count("<") for block in limits.blocks(text)) // _MAX_TAGS_A_ROW)
     groups: dict[tuple[str, ...], list[Record]] = defaultdict(list)
     for element in islice(_elements(text, None), _SAMPLE_ELEMENTS):
         if len(groups[element.path]) < SAMPLE_ROWS:
@@ -38,6 +40,7 @@ def xml_table(text: IO[str], hints: Hints) -> LogTable:
     if not groups or next(iter(groups))[0].lower() == "html":
         raise ValueError("the file is XML or HTML with no records; give an element for each job, or save it as CSV")
     path = choose(groups, hints)
+    limits.check_rows(sum(block.count(f"<{path[-1]}{end}") for block in limits.blocks(text) for end in " >"))
     by_tool = hints.is_from_tool(field_names(groups[path]))
 
     def records(omissions: Omissions) -> Iterator[tuple[int, Record]]:
@@ -96,13 +99,14 @@ def _elements(text: IO[str], omissions: Omissions | None) -> Iterator[_Element]:
 
     parser.StartElementHandler, parser.CharacterDataHandler, parser.EndElementHandler = start, characters, end
     text.seek(0)
-    block = text.read(2**18).lstrip()
+    block, size = text.read(2**18).lstrip(), 0
     try:
         while block:
-            parser.Parse(_CONTROL_CODE.sub("", readings(block + text.readline(2**18))[0]).encode())
+            data = _CONTROL_CODE.sub("", readings(block + text.readline(2**18))[0]).encode()
+            parser.Parse(data)
             yield from ended
             ended.clear()
-            limits.check_rows(count // 10)
+            limits.check_line_length((size := size + len(data)) - parser.CurrentByteIndex)
             block = text.read(2**18)
         parser.Parse(b"", True)
         yield from ended
