@@ -7,20 +7,18 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from lifoq import _checks
 from lifoq._core import __version__
-from lifoq.report import picture, scenarios
-from lifoq.report.findings import Settings, find
-from lifoq.report.output import as_json, as_text, printable, working_on
-from lifoq.traces.options import ROLES, Options
+from lifoq.report.report import build
+from lifoq.report.settings import Settings
+from lifoq.report.wording import printable
 from lifoq.traces.values.units import UNITS
 
 __all__ = ["main"]
 
-_FILE_ONLY = (*ROLES, "format", "where", "skip_bad", "per_unit", "arrival_unit", "date_format", "decimal")
 _EXAMPLES = """examples:
   lifoq report
   lifoq report jobs.csv --duration elapsed --arrival submitted --unit ms
+  lifoq report jobs.csv --servers 4 --capacity 50 --plot report.png
   lifoq report --service 'gamma(shape=2, scale=0.5)' --arrival-rate 0.3"""
 
 
@@ -62,35 +60,8 @@ def _fail(message: str) -> int:
 
 
 def _report(arguments: argparse.Namespace) -> str:
-    settings = Settings(
-        rules=scenarios.rules(arguments.preemption),
-        overflow=_checks.probability("--overflow", arguments.overflow, ends=False),
-        customers=_checks.whole("--customers", arguments.customers, 0, 10**15),
-        seed=_checks.whole("--seed", arguments.seed, 0, 2**53),
-    )
-    if arguments.plot is not None:
-        picture.check(arguments.plot)
-    scenario = _scenario(arguments)
-    findings = find(scenario, settings, working_on)
-    if arguments.plot is not None:
-        with working_on("Drawing"):
-            picture.save(scenario, findings, arguments.plot)
-    return as_json(findings) if arguments.json else as_text(findings)
-
-
-def _scenario(arguments: argparse.Namespace) -> scenarios.Scenario:
-    rate = None if arguments.arrival_rate is None else _checks.positive("--arrival-rate", arguments.arrival_rate)
-    given = {name: getattr(arguments, name) for name in _FILE_ONLY if getattr(arguments, name) is not None}
-    options = Options(**given, unit=arguments.unit, as_flags=True)
-    if arguments.file is None:
-        if given:
-            flag = options.spell(next(iter(given)))
-            raise ValueError(f"{flag} describes a file; give its path, or - for standard input")
-        return scenarios.from_law(arguments.service, rate, arguments.unit)
-    if arguments.service is not None:
-        raise ValueError("the file and --service both give the service times; leave one of them out")
-    with working_on("Reading"):
-        return scenarios.from_file(arguments.file, rate, options)
+    options = {name: value for name, value in vars(arguments).items() if name not in ("command", "file")}
+    return build(arguments.file, Settings.checked(options, as_flags=True))._printed(styled=True) + "\n"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -103,9 +74,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"lifoq {__version__}")
     report = parser.add_subparsers(dest="command", title="commands").add_parser(
         "report",
-        help="compare the three rules of preemption, for a log or a service law",
-        description="Compare resume, resample and restart: stability, wasted work, sojourn times\n"
-        "and the buffer. With no FILE and no --service, report on a built-in example.",
+        help="say whether a server copes, under which rule, with what room and headroom",
+        description="Say whether a server copes, which of resume, resample, restart and FIFO is best,\n"
+        "and what room and headroom it has. With no FILE and no --service, use an example.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -128,12 +99,17 @@ def _parser() -> argparse.ArgumentParser:
     add("--decimal", metavar=".|,", help="decimal mark, where 1,234 could be read in two ways")
     add = report.add_argument_group("the queue").add_argument
     add("--service", metavar="LAW", help="a service law in place of a log, such as 'gamma(shape=2, scale=0.5)'")
-    add("--arrival-rate", type=float, metavar="RATE", help="arrivals a second (default: from the log)")
+    add("--arrival-rate", type=float, metavar="RATE", help="arrivals a second; a log is played faster or slower")
     add("--preemption", metavar="RULE", help="just one of resume, resample and restart")
+    add("--capacity", type=float, metavar="N", help="also give the share of jobs lost with room for N")
+    add("--servers", type=float, metavar="N", help="report on one of N servers that share the jobs at random")
+    add("--checkpoint-cost", type=float, metavar="C", help="add the rule that saves progress, at this cost in seconds")
+    add("--checkpoint-interval", type=float, metavar="T", help="seconds of work between saves (default: the best)")
     add = report.add_argument_group("the report").add_argument
-    add("--overflow", type=float, default=1e-6, metavar="P", help="chance of overflow per busy period (default: 1e-6)")
-    add("--customers", type=float, default=1e7, metavar="N", help="customers to simulate, or 0 (default: 1e7)")
-    add("--seed", type=int, default=0, metavar="N", help="seed of the random numbers (default: 0)")
+    add("--phases", type=float, metavar="N", help="phases of the fitted arrivals; 1 for no fit (default: chosen)")
+    add("--overflow", type=float, metavar="P", help="chance of overflow per busy period (default: 1e-6)")
+    add("--customers", type=float, metavar="N", help="customers to simulate, or 0 (default: 1e7)")
+    add("--seed", type=int, metavar="N", help="seed of the random numbers (default: 0)")
     add("--json", action="store_true", help="print JSON in place of the table")
     add("--plot", metavar="FILE", help="also save a picture, as .png, .svg or .pdf")
     return parser

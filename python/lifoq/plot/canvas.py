@@ -7,11 +7,18 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Colours and dashes both differ, for readers who cannot tell colours apart and for curves that coincide.
-RULE_STYLES: dict[str, dict[str, Any]] = {
+_STYLES: dict[str, dict[str, Any]] = {
     "resume": {"color": "#0072b2", "linestyle": "-"},
     "resample": {"color": "#009e73", "linestyle": "--"},
     "restart": {"color": "#d55e00", "linestyle": "-."},
+    "fifo": {"color": "0.25", "linestyle": (0, (1, 1))},
 }
+_OTHER_COLORS = ("#cc79a7", "#e69f00", "#56b4e9", "#000000")
+
+
+def rule_style(name: str, others: int = 0) -> dict[str, Any]:
+    """The colour and dashes of a rule. One with parameters takes the colour after those of the ``others``."""
+    return _STYLES.get(name) or {"color": _OTHER_COLORS[others % len(_OTHER_COLORS)], "linestyle": (0, (5, 1))}
 
 
 def matplotlib(module: str) -> Any:
@@ -32,8 +39,3 @@ def axes(ax: "Axes | None") -> "Axes":
 def whole_ticks(axis: Any) -> None:
     """Put the ticks of an axis on whole numbers."""
     axis.set_major_locator(matplotlib("ticker").MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-
-
-def in_words(name: str) -> str:
-    """A label from the name of an attribute."""
-    return name.replace("_", " ").replace(".", ": ").capitalize()

@@ -1,8 +1,7 @@
-"""The three rules against the arrival rate."""
+"""The rules against the arrival rate."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,13 +11,17 @@ from lifoq import _checks
 from lifoq._errors import UnstableQueueError
 from lifoq.laws import as_law
 from lifoq.lifo import PreemptiveLIFO
-from lifoq.plot.canvas import RULE_STYLES, axes, matplotlib
+from lifoq.lifo.rules import NAMED_RULES, Rule, as_rule
+from lifoq.plot.canvas import axes, matplotlib, rule_style
+from lifoq.plot.labels import quantity_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Shares of the critical rate, crowded towards 1, where the curves turn up.
 _SHARES = np.concatenate([np.linspace(0.005, 0.8, 25, endpoint=False), 1 - np.geomspace(0.2, 0.01, 15)])
+# Positive values that span more than this factor get a logarithmic axis.
+_WIDE = 30
 
 
 def rules(
@@ -27,6 +30,8 @@ def rules(
     *,
     batch: Any = 1,
     arrival_rates: ArrayLike | None = None,
+    arrivals: Any = None,
+    preemptions: Iterable[str | Rule] = tuple(NAMED_RULES),
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw a quantity against the arrival rate under each rule, with a dotted line at each critical rate.
@@ -37,11 +42,15 @@ def rules(
         The service law.
     quantity : callable, optional
         From a `PreemptiveLIFO` to a number, such as ``lambda queue: queue.buffer_size(1e-6)``. By default it is the
-        mean sojourn time, on a logarithmic axis.
+        mean sojourn time. Values that span a wide range get a logarithmic axis.
     batch : int, mapping or law
         As for `PreemptiveLIFO`.
     arrival_rates : array_like, optional
         By default, each rule's run up to 99% of its critical rate. Nothing is drawn where there is no finite value.
+    arrivals : MarkovianArrivals, optional
+        A process, which is played faster or slower to have each rate. By default the arrivals are Poisson.
+    preemptions : sequence of str or Checkpoint
+        The rules to draw; by default resume, resample and restart.
     ax : matplotlib.axes.Axes, optional
         By default, those of a new figure.
 
@@ -51,24 +60,33 @@ def rules(
     """
     if quantity is not None and not callable(quantity):
         raise TypeError(f"quantity is {_checks.shown(quantity)}; give a function such as lambda queue: queue.load")
+    if arrivals is not None and not hasattr(arrivals, "scaled"):
+        raise TypeError(f"arrivals is {_checks.shown(arrivals)}; give a MarkovianArrivals, or leave it out for Poisson")
     law = as_law(service)
-    queues = {rule: PreemptiveLIFO(1, law, rule, batch=batch) for rule in RULE_STYLES}
-    limits = {rule: queue.critical_arrival_rate for rule, queue in queues.items()}
-    # Resampling can be stable far beyond the others, or at any rate, and would squeeze them into a corner.
-    reach = 3 * limits["resume"] or min(limits["resample"], 3 / law.isf(0.25))
+    chosen = [as_rule(rule) for rule in ([preemptions] if isinstance(preemptions, str | Rule) else preemptions)]
     given = None if arrival_rates is None else _checks.non_negative_vector("arrival_rates", arrival_rates)
-    ax = axes(ax)
-    for rule, style in RULE_STYLES.items():
-        limit = limits[rule]
+
+    def queue(rate: float, rule: Rule) -> PreemptiveLIFO:
+        return PreemptiveLIFO(rate if arrivals is None else arrivals.scaled(rate / arrivals.rate), law, rule, batch=batch)
+
+    limits = [queue(1 if arrivals is None else arrivals.rate, rule).critical_arrival_rate for rule in chosen]
+    # Resampling can be stable far beyond the others, or at any rate, and would squeeze them into a corner.
+    reach = 3 * PreemptiveLIFO(1, law, "resume", batch=batch).critical_arrival_rate or 3 / law.isf(0.25)
+    ax, drawn, unnamed = axes(ax), [], 0
+    for rule, limit in zip(chosen, limits, strict=True):
         rates = _SHARES * min(limit, reach) if given is None else given
         rates = rates[rates > 0]
-        values = [_value(replace(queues[rule], arrival_rate=rate), quantity) for rate in rates]
-        ax.plot(rates, values, label=rule if limit else f"{rule}: never stable", **style)
+        values = [_value(queue(rate, rule), quantity) for rate in rates]
+        style = rule_style(rule._name, unnamed)
+        ax.plot(rates, values, label=f"{rule._argument}" + ": never stable" * (not limit), **style)
         if 0 < limit <= (reach if given is None else given.max(initial=0)):
             ax.axvline(limit, color=style["color"], linestyle=":", linewidth=1)
-    if quantity is None:
-        ax.set(yscale="log", ylabel="Mean sojourn time")
-    ax.set(xlabel="Arrival rate", xlim=(0, None))
+        drawn += [value for value in values if not math.isnan(value)]
+        unnamed += rule._name not in NAMED_RULES
+    if drawn and 0 < _WIDE * min(drawn) < max(drawn):
+        ax.set_yscale("log")
+    ylabel = "Mean sojourn time" if quantity is None else quantity_label(quantity)
+    ax.set(xlabel="Arrival rate", ylabel=ylabel, xlim=(0, None))
     ax.xaxis.set_major_locator(matplotlib("ticker").MaxNLocator(6, steps=[1, 2, 5, 10]))
     ax.grid(alpha=0.25)
     ax.legend(loc="upper left")

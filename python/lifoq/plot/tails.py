@@ -12,13 +12,15 @@ from lifoq import _checks
 from lifoq._checks import Floats
 from lifoq._errors import NoFormulaError
 from lifoq.laws import as_law
-from lifoq.plot.canvas import axes, in_words, whole_ticks
-from lifoq.simulation import Run
+from lifoq.lifo import Records
+from lifoq.plot.canvas import axes, whole_ticks
+from lifoq.plot.labels import in_words, measure_of
+from lifoq.simulation import Estimate, Run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LABELS = {"sf": "P(X > x)", "cdf": "P(X ≤ x)", "pdf": "Density", "pmf": "P(X = x)"}
+_LABELS = {"sf": "P({} > x)", "cdf": "P({} ≤ x)", "pdf": "Density", "pmf": "P({} = x)"}
 _POINTS = 300
 # A tail that reaches this many medians is heavy enough to need a logarithmic x axis.
 _WIDE = 200
@@ -27,12 +29,13 @@ _WIDE = 200
 def distribution(
     distribution: Any, method: str = "sf", *, x: ArrayLike | None = None, ax: "Axes | None" = None, **style: Any
 ) -> "Axes":
-    """Draw a service law or an exact result.
+    """Draw a service law, an exact or a simulated result, or the sojourn times of a replay.
 
     Parameters
     ----------
-    distribution : law or distribution
-        Such as ``queue.sojourn_time``, or anything that serves as a law.
+    distribution : law, distribution or Records
+        Such as ``queue.sojourn_time``, ``run.sojourn_time``, the result of `replay`, or anything that serves as a law.
+        A simulated one is drawn with its band of confidence intervals.
     method : {"sf", "cdf", "pdf", "pmf"}
         What to draw. The tail, ``"sf"``, gets a logarithmic axis if it falls far.
     x : array_like, optional
@@ -47,24 +50,31 @@ def distribution(
     matplotlib.axes.Axes
     """
     _checks.one_of("method", method, _LABELS)
+    measure = measure_of(distribution)
+    if isinstance(distribution, Records):
+        measure, distribution = "sojourn_time", distribution.sojourn_time[~distribution.lost]
     distribution = distribution if hasattr(distribution, "sf") else as_law(distribution)
     counts = _counts(distribution)
     if not hasattr(distribution, method):
-        raise ValueError(f"method is {method!r}, which this distribution lacks; give {'pmf' if counts else 'pdf'!r}")
+        offered = next(name for name in ("pmf", "pdf", "cdf") if hasattr(distribution, name))
+        raise ValueError(f"method is {method!r}, which this distribution lacks; give {offered!r}")
     ax = axes(ax)
     if x is None:
-        points, wide = _grid(distribution.isf, 1e-4 if method == "sf" else 5e-3, counts)
+        points, wide = _grid(distribution, 1e-4 if method == "sf" else 5e-3)
         ax.set_xscale("log" if wide else ax.get_xscale())
     else:
         points = _checks.floats("x", x).ravel()
-    values = np.asarray(getattr(distribution, method)(points))
+    found = getattr(distribution, method)(points)
+    values = np.asarray(_value(found))
     look: dict[str, Any] = {"marker": "o", "markersize": 3.5} if counts and points.size <= 60 else {}
     if method == "pmf":
         look = {"marker": "o", "markersize": 4, "linestyle": ""}
-    ax.plot(points, values, **(look | style))
+    (line,) = ax.plot(points, values, **(look | style))
+    if isinstance(found, Estimate):
+        _band(ax, points, found, line.get_color())
     if method == "sf" and ((values > 0) & (values < 0.05)).any():
         ax.set_yscale("log")
-    _finish(ax, "x", _LABELS[method], counts)
+    _finish(ax, measure, method, counts)
     if "label" in style:
         ax.legend()
     return ax
@@ -102,21 +112,19 @@ def simulated_tail(
     if not hasattr(simulated, "sf"):
         raise ValueError(f"measure is {measure!r}, which has no tail; give one such as 'sojourn_time'")
     counts, ax = _counts(simulated), axes(ax)
-    # Go on until only a few dozen customers lie further out, so that the band is seen to open.
-    level = min(max(30 / run.customers, 1e-6), 0.05)
-    points, wide = _grid(lambda tail: simulated.ppf(1 - tail).value, level, counts)
+    points, wide = _grid(simulated, 1e-6)
     found = simulated.sf(points)
     seen = found.value > 0
     label = f"simulated, with {100 * run.confidence:g}% band"
     (line,) = ax.plot(points[seen], found.value[seen], linewidth=2, marker="o" if counts else "", label=label)
-    ax.fill_between(points[seen], found.low[seen], found.high[seen], color=line.get_color(), alpha=0.25, linewidth=0)
+    _band(ax, points, found, line.get_color())
     with suppress(NoFormulaError):
         if customer_class is None:
             exact = attrgetter(measure)(run.model).sf(points)
             ax.plot(points[seen], exact[seen], color="black", linewidth=1, linestyle="--", label="exact")
     if seen.any():
         ax.set(xscale="log" if wide else "linear", yscale="log", ylim=(found.value[seen].min() / 3, 1.3))
-    _finish(ax, f"{in_words(measure)}, x", _LABELS["sf"], counts)
+    _finish(ax, measure, "sf", counts)
     ax.legend()
     return ax
 
@@ -125,12 +133,24 @@ def _counts(distribution: Any) -> bool:
     return hasattr(distribution, "pmf") and not hasattr(distribution, "pdf")
 
 
-def _grid(isf: Any, level: float, counts: bool) -> tuple[Floats, bool]:
+def _value(found: Any) -> Any:
+    return found.value if isinstance(found, Estimate) else found
+
+
+def _band(ax: "Axes", points: Floats, found: Any, color: Any) -> None:
+    seen = found.value > 0
+    ax.fill_between(points[seen], found.low[seen], found.high[seen], color=color, alpha=0.25, linewidth=0)
+
+
+def _grid(distribution: Any, level: float) -> tuple[Floats, bool]:
     """Points out to a tail of ``level``, and whether they are spaced for a logarithmic axis."""
-    end = float(isf(level))
+    if observations := getattr(distribution, "observations", None):
+        # A simulated tail ends where only a few dozen values lie further out, so that its band is seen to open.
+        level = min(max(30 / observations, level), 0.05)
+    counts, end = _counts(distribution), float(_value(distribution.isf(level)))
     if math.isinf(end):  # The tail levels off above that, as for the longest queue of an unstable model.
         return np.arange(31.0), False
-    middle = float(isf(0.5))
+    middle = float(_value(distribution.isf(0.5)))
     wide = end > _WIDE * middle > 0
     if wide:
         points = np.geomspace(1 if counts else middle / 10, end, _POINTS)
@@ -139,8 +159,13 @@ def _grid(isf: Any, level: float, counts: bool) -> tuple[Floats, bool]:
     return np.unique(points.round()) if counts else points, wide
 
 
-def _finish(ax: "Axes", xlabel: str, ylabel: str, counts: bool) -> None:
-    ax.set(xlabel=xlabel, ylabel=ylabel)
+def _finish(ax: "Axes", measure: str | None, method: str, counts: bool) -> None:
+    """Label the axes with the measure, unless they already show another."""
+    name = in_words(measure or "")
+    if name and ax.get_xlabel() in ("", xlabel := f"{name.capitalize()}, x"):
+        ax.set(xlabel=xlabel, ylabel=_LABELS[method].format(name))
+    else:
+        ax.set(xlabel="x", ylabel=_LABELS[method].format("X"))
     ax.grid(alpha=0.25)
     if counts and ax.get_xscale() == "linear":
         whole_ticks(ax.xaxis)

@@ -1,73 +1,176 @@
-"""The picture that ``--plot`` saves."""
+"""The picture of what a verdict rests on. It draws what the report has found, and inverts no transform again."""
 
+import math
 import os
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from lifoq import plot
-from lifoq.plot.canvas import RULE_STYLES, matplotlib
+from lifoq.lifo import replay
+from lifoq.plot.canvas import matplotlib, rule_style
+from lifoq.report.exact import PERCENTILES
 from lifoq.report.findings import Findings
 from lifoq.report.notices import collected
-from lifoq.report.scenarios import Scenario
+from lifoq.report.wording import duration, rule_name, unit_for
 from lifoq.traces.text import quoted
 
 _FORMATS = (".png", ".svg", ".pdf")
+_SAMPLE_JOBS = 2000
+_MODELS = {"poisson": ("", "Poisson"), "fitted": ("fitted.", "fitted")}
 
 
-def check(path: str) -> None:
+def check(path: str, option: str) -> None:
     """Refuse at once what would fail only after the work was done."""
     matplotlib("figure")
     if not path.lower().endswith(_FORMATS):
-        raise ValueError(f"--plot is {quoted(path)}; give a name that ends in {', '.join(_FORMATS)}")
+        raise ValueError(f"{option} is {quoted(path)}; give a name that ends in {', '.join(_FORMATS)}")
     if not os.path.isdir(os.path.dirname(path) or "."):
-        raise ValueError(f"--plot is {quoted(path)}, in a folder that does not exist; make it, or give another")
+        raise ValueError(f"{option} is {quoted(path)}, in a folder that does not exist; make it, or give another")
 
 
-def save(scenario: Scenario, findings: Findings, path: str) -> None:
-    """Draw the mean sojourn against the rate, the tail of the sojourn, and the chance of overflow."""
-    figure = matplotlib("figure").Figure(figsize=(13, 4.5), layout="constrained")
-    by_rate, sojourn, overflow = figure.subplots(1, 3)
-    unit, rules = scenario.time_unit, findings["rules"]
-    buffers = [found["buffer_size"] for found in rules.values() if found["stable"]]
-    sizes = np.unique(np.linspace(0, 1.15 * max(filter(np.isfinite, buffers), default=25) + 1, 300).round())
-    with collected(findings["warnings"], "In the picture, "):
-        plot.rules(scenario.service, ax=by_rate)
-        for rule, found in rules.items():
-            queue, style = scenario.queue(rule), RULE_STYLES[rule]
-            plot.distribution(queue.max_queue_length, x=sizes, ax=overflow, marker="", **style)
-            if found["stable"]:
-                plot.distribution(queue.sojourn_time, ax=sojourn, **style)
-            if found["replayed"]:
-                mean = found["replayed"]["sojourn_time"]["mean"]
-                by_rate.plot(scenario.arrival_rate, mean, "o", color=style["color"], zorder=3)
-
-    _mark_rate(by_rate, scenario.arrival_rate)
-    by_rate.set(title="Headroom", xlabel=f"Arrivals per {unit}", ylabel=f"Mean sojourn time ({unit})")
-    sojourn.set(title="Sojourn time", xlabel=f"x ({unit})", ylabel="P(sojourn time > x)")
-    if unstable := [rule for rule, found in rules.items() if not found["stable"]]:
-        sojourn.text(0.03, 0.04, f"Unstable: {', '.join(unstable)}", transform=sojourn.transAxes)
-    if not buffers:
-        sojourn.set(xticks=[], yticks=[])
-    overflow.axhline(findings["overflow"], color="0.4", linewidth=1)
-    overflow.set(yscale="log", title="Overflow", xlabel="Buffer size", ylabel="Chance of overflow per busy period")
-    overflow.set_ylim(findings["overflow"] / 30, 1.5)
-
-    replays = [found["replayed"] for found in rules.values() if found["replayed"]]
-    if replays:
-        by_rate.plot([], [], "o", color="0.4", label="replay of the log")
-    by_rate.plot([], [], color="0.4", linestyle=":", linewidth=1, label="critical rate")
-    by_rate.get_legend().remove()
-    figure.legend(loc="outside lower center", ncols=6, frameon=False)
-    misled = any(replay["agrees"] is False for replay in replays)
-    figure.suptitle("Curves are for Poisson arrivals" + ", which do not describe this log" * misled)
-    figure.savefig(path, dpi=110)
+def save(findings: Findings, path: str) -> None:
+    warnings: list[str] = []
+    with collected(warnings, "In the picture, "):
+        _draw(findings, matplotlib("figure").Figure).savefig(path, dpi=110)
+    findings.cautions += warnings
+    findings.data["warnings"] += warnings
 
 
-def _mark_rate(ax: Any, rate: float) -> None:
+def show(findings: Findings) -> Any:
+    return _draw(findings, matplotlib("pyplot").figure)
+
+
+def _draw(findings: Findings, new_figure: Callable[..., Any]) -> Any:
+    panels = _panels(findings)
+    across = 2 if len(panels) == 4 else min(len(panels), 3)
+    down = math.ceil(len(panels) / across)
+    figure = new_figure(figsize=(max(7, 5.6 * across), 3.9 * down + 0.8), layout="constrained")
+    for index, panel in enumerate(panels):
+        panel(findings, figure.add_subplot(down, across, index + 1))
+    names = findings.columns if findings.scenario.traffic or findings.is_stable("fifo") else findings.rules
+    keys = [matplotlib("lines").Line2D([], [], label=rule_name(name), **rule_style(name)) for name in names]
+    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False)
+    figure.suptitle(findings.verdict[0], wrap=True)
+    return figure
+
+
+def _panels(findings: Findings) -> list[Callable[[Findings, Any], None]]:
+    logged, overload = findings.scenario.traffic is not None, findings.basis == "overload"
+    wanted = {
+        _queue_over_time: logged or overload,
+        _load_over_time: logged,
+        _headroom: not logged and any(findings.get(name, "critical_arrival_rate") for name in findings.rules),
+        _tails: logged or not overload,
+        _overflow: bool(_buffers(findings)),
+        # CHECKPOINT
+    }
+    return [panel for panel, shown in wanted.items() if shown]
+
+
+def _time_axis(ax: Any, findings: Findings, longest: float, label: str) -> None:
+    """Restate the curves on an axis of time in the unit that reads best."""
+    unit, length = unit_for(longest, findings.scenario.time_unit)
+    for line in ax.lines:
+        line.set_xdata(np.asarray(line.get_xdata()) / length)
+    ax.relim()
+    ax.autoscale_view()
+    ax.set_xlabel(label.format(unit))
+
+
+def _queue_over_time(findings: Findings, ax: Any) -> None:
+    scenario, traffic = findings.scenario, findings.scenario.traffic
+    if traffic:
+        serve, rules, span = traffic.at_one_server().replay, {**findings.rules, "fifo": "fifo"}, traffic.span
+        title = "Queue in the replay" + ", at one server" * (traffic.servers > 1)
+    else:
+        rng = np.random.default_rng(findings.settings.seed)
+        times = rng.exponential(1 / scenario.arrival_rate, _SAMPLE_JOBS).cumsum()
+        serve = partial(replay, times, scenario.service.rvs(_SAMPLE_JOBS, rng=rng), rng=rng)
+        rules, span, title = {**findings.rules}, times[-1], f"Queue for a sample of {_SAMPLE_JOBS:,} jobs"
+    for name, rule in rules.items():
+        plot.sample_path(serve(rule), ax=ax, linewidth=1.1, zorder=3 - len(ax.lines) / 10, **rule_style(name))
+    _time_axis(ax, findings, span, "Time from the first arrival ({})")
+    ax.set(title=title, ylabel="Jobs present", ylim=(0, None))
+
+
+def _load_over_time(findings: Findings, ax: Any) -> None:
+    cut, traffic = findings.stretches, findings.scenario.traffic
+    assert cut
+    assert traffic
+    unit, length = unit_for(traffic.times[-1], "s")
+    edges = np.arange(cut.loads.size + 1) * (cut.length / length)
+    ax.stairs(cut.loads, edges, fill=True, color="0.6")
+    ax.axhline(1, color="black", linewidth=1, label="all that a server can do")
+    ax.set(title=f"Work that arrives in each {duration(cut.length)}", ylabel="Load, before any waste")
+    ax.set(xlabel=f"Time from the first arrival, by the log's clock ({unit})", ylim=(0, 1.2 * max(1, cut.loads.max())))
+    ax.legend(loc="upper left", frameon=False)
+
+
+def _tails(findings: Findings, ax: Any) -> None:
+    traffic = findings.scenario.traffic
+    part, model = _MODELS["fitted" if findings.fit and not findings.looks_poisson else "poisson"]
+    levels, exact = 1 - np.array([*PERCENTILES.values()]), False
+    grid = np.geomspace(1, max(5e-4, 1 / traffic.times.size) if traffic else 5e-4, 150)[1:]
+    for name in findings.columns:
+        style, curve = rule_style(name), None
+        if traffic:
+            sojourns = traffic.replay(findings.rules.get(name, name)).sojourn_time
+            curve = np.quantile(sojourns, 1 - grid, method="inverted_cdf")
+        elif name in findings.runs:
+            curve = findings.runs[name].sojourn_time.isf(grid).value
+        if curve is not None:
+            ax.plot(curve, grid, **style)
+        points = [findings.get(name, f"{part}sojourn_time.{key}") for key in PERCENTILES]
+        if None not in points and findings.basis != "overload":
+            ax.plot(points, levels, marker="o", **style | ({} if curve is None else {"linestyle": ""}))
+            exact = True
+    times = np.concatenate([line.get_xdata() for line in ax.lines])
+    _time_axis(ax, findings, float(np.median(times)), "Sojourn time, x ({})")
+    ax.set(title="Sojourn time", ylabel="Share of jobs that take longer than x", xscale="log", yscale="log")
+    ax.set_xscale("log", nonpositive="mask") if times.any() else ax.set_xscale("linear")
+    if traffic or findings.runs:
+        ax.plot([], [], color="0.4", label="replay" if traffic else "simulation")
+    if exact:
+        ax.plot([], [], "o", color="0.4", label=f"exact, for {model} arrivals")
+    ax.grid(alpha=0.25)
+    ax.legend(loc="lower left", frameon=False)
+
+
+def _buffers(findings: Findings) -> dict[str, int]:
+    """The finite buffers of the stable rules, by the model that is the basis."""
+    if findings.basis not in _MODELS:
+        return {}
+    part = _MODELS[findings.basis][0]
+    sizes = {name: findings.get(name, f"{part}buffer_size") for name in findings.rules}
+    return {name: size for name, size in sizes.items() if findings.get(name, f"{part}stable") and isinstance(size, int)}
+
+
+def _overflow(findings: Findings, ax: Any) -> None:
+    queues = findings.poisson_queues if findings.basis == "poisson" else findings.fitted_queues
+    for name, size in _buffers(findings).items():
+        sizes = np.unique(np.linspace(0, size, 100).round())
+        plot.distribution(queues[name].max_queue_length, x=sizes, ax=ax, marker="", **rule_style(name))
+    target = findings.settings.overflow
+    ax.axhline(target, color="black", linewidth=1, label="target")
+    ax.set(yscale="log", ylim=(target / 30, 1.5), title=f"Overflow, for {_MODELS[findings.basis][1]} arrivals")
+    ax.set(xlabel="Room for jobs", ylabel="Chance of overflow in a busy period")
+    ax.legend(handles=ax.lines[-1:], loc="upper right", frameon=False)
+
+
+def _headroom(findings: Findings, ax: Any) -> None:
+    scenario, rate, unit = findings.scenario, findings.scenario.arrival_rate, findings.scenario.time_unit
+    plot.rules(scenario.service, preemptions=findings.rules.values(), ax=ax)
     drawn = ax.get_xlim()[1]
-    ax.axvline(rate, color="0.4", linewidth=1, label="this arrival rate; the target overflow")
+    keys = [
+        ax.axvline(rate, color="black", linewidth=1, label="this rate"),
+        *ax.plot([], [], color="0.4", linestyle=":", linewidth=1, label="critical rate"),
+    ]
     if rate > 4 * drawn:
         ax.set(xlim=(drawn / 30, 1.3 * rate), xscale="log")
     else:
         ax.set_xlim(0, max(drawn, 1.05 * rate))
+    ax.set(title="Headroom, for Poisson arrivals", xlabel=f"Arrivals per {unit}", ylabel=f"Mean sojourn time ({unit})")
+    ax.legend(handles=keys, loc="upper left", frameon=False)

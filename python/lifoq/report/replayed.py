@@ -1,4 +1,4 @@
-"""The real arrivals of a log, served under each rule, and whether the Poisson model describes them."""
+"""The real arrivals of a log, served under a rule, and whether chance explains how they differ from a model."""
 
 import math
 from typing import Any
@@ -6,60 +6,92 @@ from typing import Any
 import numpy as np
 
 from lifoq._checks import Floats
-from lifoq.lifo import replay
+from lifoq.lifo import PreemptiveLIFO, Records
+from lifoq.lifo.rules import Rule
+from lifoq.report.exact import PERCENTILES
+from lifoq.report.traffic import Traffic
 
 # A difference counts only if it is beyond chance, and also beyond this factor, since a long log shows up any trifle.
 MATERIAL = 1.25
 
 
-def gap_variation(arrivals: Floats) -> float:
-    """The coefficient of variation of the gaps between arrivals, which is 1 for a Poisson process."""
-    gaps = np.diff(np.sort(arrivals))
-    return float(gaps.std() / gaps.mean())
+def ratio(first: float, second: float) -> float:
+    """The greater of two numbers over the less."""
+    return max(first, second) / min(first, second) if min(first, second) else math.inf if first != second else 1
 
 
-def gaps_look_poisson(variation: float, rows: int) -> bool:
-    """For exponential gaps, the estimate has a standard error of about 1 / sqrt(rows)."""
-    return not differ(variation, 1) or abs(variation - 1) < 4 / math.sqrt(rows)
+def gaps_look_poisson(traffic: Traffic) -> bool:
+    """For exponential gaps, the estimate of their variation has a standard error of about 1 / sqrt(rows)."""
+    variation = traffic.variation
+    return ratio(variation, 1) <= MATERIAL or abs(variation - 1) < 4 / math.sqrt(traffic.times.size)
 
 
-def differ(first: float, second: float) -> bool:
-    """Whether two numbers are far enough apart to matter."""
-    return max(first, second) > MATERIAL * min(first, second)
-
-
-def beyond_chance(arrivals: Floats, services: Floats, rule: str, seed: int, mean: float, longest: int) -> list[bool]:
-    """Whether a mean sojourn time, and a longest queue, lie clear of what Poisson arrivals give.
-
-    The yardstick is a set of logs as long as this one, with Poisson arrivals and the durations shuffled.
-    """
-    rng = np.random.default_rng(seed)
-    found = []
-    for _ in range(int(np.clip(2e6 / services.size, 5, 199))):
-        times = rng.exponential(size=services.size).cumsum()
-        times = (times - times[0]) * (np.ptp(arrivals) / np.ptp(times))
-        records = replay(times, rng.permutation(services), rule, rng=rng)
-        found.append((records.sojourn_time.mean(), records.longest_queue))
-    return [
-        not others.min() <= value <= others.max() and differ(value, float(np.median(others)))
-        for value, others in zip((mean, longest), np.transpose(found), strict=True)
-    ]
-
-
-def replayed(
-    arrivals: Floats, services: Floats, rule: str, seed: int, exact: dict[str, Any], percentiles: dict[str, float]
-) -> dict[str, Any]:
-    """The findings of a replay, in seconds. ``agrees`` is None where the model has no mean to agree with."""
-    records = replay(arrivals, services, rule, rng=seed)
-    sojourns, longest = records.sojourn_time, int(records.longest_queue)
-    mean, expected = float(sojourns.mean()), exact["sojourn_time"]["mean"]
-    quantiles = np.quantile(sojourns, list(percentiles.values()), method="inverted_cdf")
-    agrees = None
-    if expected is not None:
-        doubts = [differ(mean, expected), longest > exact["buffer_size"]]
-        agrees = not (any(doubts) and np.dot(doubts, beyond_chance(arrivals, services, rule, seed, mean, longest)))
+def replayed(traffic: Traffic, rule: str | Rule, capacity: int | None) -> dict[str, Any]:
+    """The findings of a replay. Only the loss is for the ``capacity``."""
+    loss = 0.0 if capacity is None else float(traffic.replay(rule, capacity).lost.mean())
+    records = traffic.replay(rule)
+    sojourns, busy = records.sojourn_time, _busy_time(records)
+    quantiles = np.quantile(sojourns, list(PERCENTILES.values()), method="inverted_cdf")
     return {
-        "sojourn_time": {"mean": mean, **dict(zip(percentiles, quantiles.tolist(), strict=True))},
-        "longest_queue": longest,
-        "agrees": agrees,
+        "sojourn_time": {"mean": float(sojourns.mean()), **dict(zip(PERCENTILES, quantiles.tolist(), strict=True))},
+        "longest_queue": int(records.longest_queue),
+        "load": busy / (traffic.span * traffic.servers),
+        "wasted_share": min(float(records.wasted_service.sum()) / busy, 1.0) if busy else 0.0,
+        "loss_probability": loss,
+        "shuffled_mean_sojourn": None,
     }
+
+
+def _busy_time(records: Records) -> float:
+    """The time for which somebody is present, from records in order of arrival."""
+    ends = np.maximum.accumulate(records.departure_time)
+    np.minimum(ends[:-1], records.arrival_time[1:], out=ends[:-1])
+    ends -= records.arrival_time
+    return float(ends.sum())
+
+
+def agrees_with_poisson(traffic: Traffic, queue: PreemptiveLIFO, found: dict[str, Any], overflow: float) -> bool | None:
+    """Whether a replay's mean sojourn and longest queue fit the formulas; None if those have no mean.
+
+    Chance is judged by a Monte Carlo test, on logs as long as this one with Poisson arrivals and shuffled durations.
+    """
+    if not queue.is_stable:
+        return None
+    mean, longest = found["sojourn_time"]["mean"], found["longest_queue"]
+    doubts = ratio(mean, queue.sojourn_time.mean()) > MATERIAL, longest > queue.buffer_size(overflow)
+    if not any(doubts):
+        return True
+    rng = np.random.default_rng(traffic.seed)
+    others = [_summary(traffic.poisson(rng).replay(queue.preemption, None)) for _ in range(_copies(traffic, 199))]
+    return not any(
+        doubt and beyond_chance(value, sample)
+        for doubt, value, sample in zip(doubts, (mean, longest), np.transpose(others), strict=True)
+    )
+
+
+def shuffled_means(traffic: Traffic, rule: str | Rule) -> Floats:
+    """The mean sojourn times of a few replays in which the durations do not depend on the time."""
+    rng = np.random.default_rng(traffic.seed)
+    return np.array([traffic.shuffled(rng).mean_sojourn(rule) for _ in range(_copies(traffic, 19))])
+
+
+def beyond_chance(value: float, sample: Floats) -> bool:
+    """Whether a value lies outside a sample, and materially far from its middle."""
+    return not sample.min() <= value <= sample.max() and ratio(value, float(np.median(sample))) > MATERIAL
+
+
+def worst_busy_period_share(traffic: Traffic, rule: str | Rule) -> float:
+    """The greatest share of all the sojourn time that falls in one busy period."""
+    records = traffic.replay(rule)
+    opens = records.arrival_time[1:] > np.maximum.accumulate(records.departure_time)[:-1]
+    totals = np.bincount(np.append(0, opens.cumsum()), records.sojourn_time)
+    return float(totals.max() / totals.sum())
+
+
+def _summary(records: Records) -> tuple[float, int]:
+    return records.sojourn_time.mean(), records.longest_queue
+
+
+def _copies(traffic: Traffic, most: int) -> int:
+    """A long log needs fewer copies, since they vary less."""
+    return int(np.clip(10_000 * most / traffic.times.size, max(1, most // 40), most))

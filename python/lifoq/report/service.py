@@ -18,7 +18,7 @@ _LAWS = {name: getattr(laws, name.title().replace("_", "")) for name in _NAMES.s
 _EXAMPLE = "write a law and its parameters, such as 'exponential(mean=2)' or 'gamma(shape=2, scale=0.5)'"
 
 
-def parse_service(text: str) -> Any:
+def parse_service(text: str, option: str = "--service") -> Any:
     """The law that text such as ``gamma(shape=2, scale=0.5)`` names."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -27,9 +27,9 @@ def parse_service(text: str) -> Any:
             raise SyntaxError
         return as_service(_law(call))
     except (SyntaxError, RecursionError, MemoryError):
-        raise ValueError(f"--service is {quoted(text)}; {_EXAMPLE}") from None
+        raise ValueError(f"{option} is {quoted(text)}; {_EXAMPLE}") from None
     except (ValueError, TypeError, ArithmeticError) as error:
-        raise ValueError(f"--service is {quoted(text)}: {error}") from None
+        raise ValueError(f"{option} is {quoted(text)}: {error}") from None
 
 
 def _law(call: ast.Call) -> Any:

@@ -1,0 +1,58 @@
+"""What the formulas give for one queue, and the simulation that checks them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from lifoq._errors import NoFormulaError, UnstableQueueError
+from lifoq.distributions.law import Law
+from lifoq.lifo import PreemptiveLIFO
+from lifoq.simulation import Run
+
+PERCENTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "p999": 0.999}
+# One sound 95% interval in twenty misses, so a miss is news only when it is wider: about once in 15,000.
+_STANDARD_ERRORS = 4
+
+
+def sojourn_time(law: Law | None) -> dict[str, float | None]:
+    """The mean and the percentiles, which an unstable queue lacks."""
+    if law is None:
+        return dict.fromkeys(["mean", *PERCENTILES])
+    return {"mean": law.mean(), **dict(zip(PERCENTILES, law.ppf(list(PERCENTILES.values())).tolist(), strict=True))}
+
+
+def exact(queue: PreemptiveLIFO, bounded: PreemptiveLIFO | None, overflow: float) -> dict[str, Any]:
+    """The findings for a queue with unlimited room, and the loss of the same queue with a capacity."""
+    return {
+        "stable": bool(queue.is_stable),
+        "load": queue.load,
+        "critical_arrival_rate": queue.critical_arrival_rate,
+        "headroom": queue.critical_arrival_rate / queue.arrival_rate - 1,
+        "wasted_share": _if_defined(lambda: _wasted_share(queue)),
+        "sojourn_time": sojourn_time(queue.sojourn_time if queue.is_stable else None),
+        "buffer_size": _if_defined(lambda: queue.buffer_size(overflow)),
+        "loss_probability": 0.0 if bounded is None else _if_defined(lambda: bounded.loss_probability),
+    }
+
+
+def simulated(run: Run, exact_mean: float) -> dict[str, Any]:
+    mean = run.sojourn_time.mean()
+    estimates = {"mean": mean, **{key: run.sojourn_time.ppf(level) for key, level in PERCENTILES.items()}}
+    return {
+        "customers": run.customers,
+        "sojourn_time": {key: {"value": e.value, "low": e.low, "high": e.high} for key, e in estimates.items()},
+        "agrees": math.isclose(mean.value, exact_mean, abs_tol=_STANDARD_ERRORS * mean.stderr),
+    }
+
+
+def _wasted_share(queue: PreemptiveLIFO) -> float:
+    # The share tends to 1 as the time at the server grows without bound, unless nothing is ever thrown away.
+    wasted = queue.wasted_service.mean()
+    return 1.0 if math.isinf(wasted) else wasted / queue.dilated_service.mean()
+
+
+def _if_defined(find: Callable[[], float]) -> float | None:
+    try:
+        return find()
+    except (NoFormulaError, UnstableQueueError):
+        return None

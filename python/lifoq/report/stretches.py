@@ -1,0 +1,40 @@
+"""When the work of a log comes: its load in equal stretches of a round length."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lifoq._checks import Floats
+from lifoq.report.traffic import Traffic
+
+_DAY = 86400.0
+_ROUND_LENGTHS = (*(10.0**k for k in range(-9, 2)), 60.0, 600.0, 3600.0, _DAY, *(_DAY * 10.0**k for k in range(1, 300)))
+_ENOUGH_STRETCHES = 30
+# A stretch is to last this many mean services, and hold this many jobs on average, lest chance alone overload it.
+_MIN_JOBS = 20
+
+
+class Stretches(NamedTuple):
+    """``length`` is by the log's own clock, and the first stretch begins with the first arrival."""
+
+    length: float
+    loads: Floats
+
+    @property
+    def overloaded(self) -> int:
+        return int(np.count_nonzero(self.loads > 1))
+
+
+def stretches(traffic: Traffic) -> Stretches:
+    """The longest stretches that are many enough, or shorter ones if only those show an overload."""
+    span, rows = traffic.times[-1], traffic.times.size
+
+    def cut(length: float) -> Stretches:
+        work = np.bincount((traffic.times // length).astype(np.intp), traffic.services)
+        return Stretches(length, work * (traffic.speed / (length * traffic.servers)))
+
+    longest = span / np.clip(rows // _MIN_JOBS, 1, _ENOUGH_STRETCHES)
+    first, *shorter = [length for length in reversed(_ROUND_LENGTHS) if length <= longest] or [longest]
+    shortest = _MIN_JOBS * max(traffic.services.mean() * traffic.speed, span / rows)
+    found = map(cut, [first, *(length for length in shorter if length >= shortest)])
+    return next((each for each in found if each.overloaded), None) or cut(first)

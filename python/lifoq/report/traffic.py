@@ -1,0 +1,116 @@
+"""The jobs of a log in order of arrival, played at some speed and shared at random among some servers."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifoq._checks import Floats
+from lifoq.lifo import Records, replay
+from lifoq.lifo.rules import Rule
+from lifoq.report.wording import duration
+from lifoq.traces.trace import Trace
+
+# The resolutions that a clock may have. Arrivals on a coarser grid are taken to be true batches.
+_TICKS = (1.0, 0.1, 0.01, 1e-3, 1e-6)
+_MIN_TIES = 10
+# The factor by which rounded times must change a mean sojourn for the replay to undo the rounding.
+_ROUNDING_MATTERS = 1.1
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """``times`` are by the log's own clock, from 0."""
+
+    times: Floats
+    services: Floats
+    speed: float
+    servers: int
+    seed: int
+    # The coefficient of variation of the gaps, with ties spread over the clock's tick.
+    variation: float
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, trace: Trace, speed: float, servers: int, seed: int) -> "Traffic":
+        """A coarse clock makes false batches, so where that matters each arrival is put at random within its tick."""
+        times, services = trace.arrival_times, trace.service_times
+        assert times is not None
+        if (times[1:] < times[:-1]).any():
+            order = np.argsort(times, kind="stable")
+            times, services = times[order], services[order]
+        stamped = cls(times, services, speed, servers, seed, gap_variation(times))
+        if (tick := _tick(times)) is None:
+            return stamped
+        times = np.sort(times + tick * np.random.default_rng(seed).random(times.size))
+        stamped = replace(stamped, variation=gap_variation(times))
+        spread = replace(stamped, times=times - times[0])
+        for rule in "resume", "restart":
+            before, after = stamped.mean_sojourn(rule), spread.mean_sojourn(rule)
+            if max(before, after) > _ROUNDING_MATTERS * min(before, after):
+                note = (
+                    f"The log's clock ticks only every {tick:g} s, so the replay puts each arrival at random within "
+                    f"its tick. Taken as stamped, the mean sojourn under {rule} would be {duration(before)}."
+                )
+                return replace(spread, notes=(note,))
+        return stamped
+
+    @property
+    def span(self) -> float:
+        """The time from the first arrival to the last, as played."""
+        return float(self.times[-1]) / self.speed
+
+    def shuffled(self, rng: np.random.Generator) -> "Traffic":
+        """The same arrivals, with the durations in random order."""
+        return replace(self, services=rng.permutation(self.services), seed=int(rng.integers(2**53)))
+
+    def poisson(self, rng: np.random.Generator) -> "Traffic":
+        """As many Poisson arrivals in the same span, with the durations in random order."""
+        times = rng.exponential(size=self.times.size).cumsum()
+        return replace(self.shuffled(rng), times=(times - times[0]) * (self.times[-1] / np.ptp(times)))
+
+    def at_one_server(self) -> "Traffic":
+        """The jobs of the server that gets the most."""
+        if self.servers == 1:
+            return self
+        order, counts = self._assignment
+        own = order[counts[: counts.argmax()].sum() :][: counts.max()]
+        return replace(self, times=self.times[own], services=self.services[own], servers=1)
+
+    def replay(self, rule: str | Rule, capacity: int | None = None) -> Records:
+        """The records of all the servers, one after another in time, so that one replay serves them all."""
+        times, services = self.times if self.speed == 1 else self.times / self.speed, self.services
+        if self.servers > 1:
+            order, counts = self._assignment
+            longest = services.max() * (1 + getattr(rule, "cost", 0) / getattr(rule, "interval", math.inf))
+            # Each server has time to empty. A power of two keeps whole numbers whole.
+            lengths = 2 ** np.ceil(np.log2(self.span + (counts + 1) * longest))
+            times, services = times[order] + np.repeat(lengths.cumsum() - lengths, counts), services[order]
+        return replay(times, services, rule, capacity=capacity, rng=self.seed)
+
+    def mean_sojourn(self, rule: str | Rule) -> float:
+        return float(self.replay(rule).sojourn_time.mean())
+
+    @cached_property
+    def _assignment(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The jobs in order of their servers, and how many each server that gets any has."""
+        chosen = np.random.default_rng(self.seed).integers(self.servers, size=self.times.size)
+        return np.argsort(chosen, kind="stable"), np.unique(chosen, return_counts=True)[1]
+
+
+def gap_variation(times: Floats) -> float:
+    """The coefficient of variation of the gaps between arrivals, which is 1 for a Poisson process."""
+    gaps = np.diff(np.sort(times))
+    return float((gaps / gaps.mean()).std())
+
+
+def _tick(times: Floats) -> float | None:
+    """The resolution of the clock, if it is coarse enough to tie arrivals."""
+    gaps = np.diff(times)
+    if np.count_nonzero(gaps == 0) < _MIN_TIES:
+        return None
+    least = gaps[gaps > 0].min()
+    tick = next((tick for tick in _TICKS if math.isclose(least, tick, rel_tol=0.01)), None)
+    return tick if tick and np.abs(gaps / tick - np.rint(gaps / tick)).max() < 0.01 else None
