@@ -23,6 +23,7 @@ from lifoq.lifo import PreemptiveLIFO, Records, SamplePath, replay
 from lifoq.mg1 import MG1, least_waiting_variance, waiting_variance_range
 from lifoq.orders import compare_max_queue, stochastically_smaller
 from lifoq.priority import AchievableRegion, RelativePriority
+from lifoq.report import make_report
 from lifoq.simulation import Estimate, Run, simulate_many
 from lifoq.traces import Trace, read_trace
 
@@ -57,6 +58,7 @@ __all__ = [
     "as_law",
     "compare_max_queue",
     "least_waiting_variance",
+    "make_report",
     "plot",
     "read_trace",
     "replay",

@@ -142,3 +142,57 @@ def test_the_extra_is_named_when_matplotlib_is_missing(monkeypatch, capsys):
         plot.distribution(SERVICE)
     assert main(["report", "--plot", "picture.png"]) == 2
     assert "'plot' extra" in capsys.readouterr().err
+
+
+def test_a_replay_is_drawn_as_its_queue_over_time(ax):
+    plot.sample_path(lq.replay([0, 1, 1.5], [3, 1, 9], "restart", capacity=2), ax=ax, label="it")
+    assert curves(ax)["it"].tolist() == [[0, 1, 2, 5], [1, 2, 1, 0]]
+
+
+def test_a_long_replay_keeps_its_peak_in_few_points(ax):
+    records = QUEUE.records(50_000, rng=1)
+    numbers = plot.sample_path(records, ax=ax).lines[0].get_ydata()
+    assert (numbers.size, numbers.max()) == (1500, records.longest_queue)
+
+
+def test_the_tail_of_a_replay_is_that_of_the_customers_served(ax):
+    plot.distribution(lq.replay([0, 1, 1.5], [3, 1, 9], "restart", capacity=2), x=[0.5, 2, 6], ax=ax)
+    assert ax.lines[0].get_ydata().tolist() == [1, 0.5, 0]
+    assert ax.get_ylabel() == "P(sojourn time > x)"
+
+
+@pytest.mark.parametrize(
+    ("measure", "method", "formula"),
+    [("workload", "sf", lambda x: 0.5 * np.exp(-0.5 * x)), ("number_in_system", "pmf", lambda n: 0.5 ** (n + 1))],
+)
+def test_a_simulated_distribution_is_drawn_with_its_band(ax, measure, method, formula):
+    plot.distribution(getattr(QUEUE.simulate(100_000, rng=1), measure), method, ax=ax)
+    x, y = ax.lines[0].get_xydata().T
+    assert y == pytest.approx(formula(x), abs=0.01)
+    assert len(ax.collections) == 1
+    assert ax.get_xlabel() == f"{measure.replace('_', ' ').capitalize()}, x"
+
+
+def test_axes_that_hold_two_quantities_are_named_after_neither(ax):
+    assert plot.distribution(QUEUE.workload, ax=ax).get_ylabel() == "P(workload > x)"
+    assert plot.distribution(QUEUE.sojourn_time, ax=ax).get_ylabel() == "P(X > x)"
+
+
+def mean_visits(queue):
+    return queue.visits.mean()
+
+
+@pytest.mark.parametrize(
+    ("quantity", "label", "scale"),
+    [
+        (lambda queue: queue.sojourn_time.ppf(0.99), "Sojourn time, p99", "log"),
+        (lambda queue: queue.number_in_system.mean(), "Mean number in system", "log"),
+        (lambda queue: queue.buffer_size(0.1), "Buffer size (0.1)", "linear"),
+        (lambda queue: queue.load, "Load", "linear"),
+        (lambda queue: 1 - queue.load, "Quantity", "linear"),
+        (mean_visits, "Mean visits", "linear"),
+    ],
+)
+def test_a_sweep_is_labelled_and_scaled_for_its_quantity(ax, quantity, label, scale):
+    plot.rules(SERVICE, quantity, arrival_rates=[0.1, 0.48], preemptions=["restart"], ax=ax)
+    assert (ax.get_ylabel(), ax.get_yscale(), len(ax.lines)) == (label, scale, 1)

@@ -31,7 +31,7 @@ def test_text_gives_the_law_that_python_would(text, law):
         ("gama(2, 1)", "no law is called 'gama'; give one of exponential"),
         ("gamma(k=2, theta=1)", r"write gamma\(shape=..., scale=...\)"),
         ("gamma(2)", r"write gamma\(shape=..., scale=...\)"),
-        ("exponential(2)", r"exponential\(mean=...\) or exponential\(rate=...\)"),
+        ("exponential(2)", r"Exponential\(mean=2\) or Exponential\(rate=2\)"),
         ("gamma(shape=1, shape=2, scale=1)", "given twice"),
         ("gamma(-2, 1)", "shape is -2"),
         ("deterministic(0)", "always 0"),

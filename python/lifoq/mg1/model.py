@@ -54,9 +54,11 @@ class MG1(Frozen, SimulatedMG1):
             )
         front = None if front_probability is None else _checks.probability("front_probability", front_probability)
         if not queue.is_stable:
+            critical = queue.critical_arrival_rate
+            lower = f"give a rate below the critical one, {critical:.6g}, or shorten the service"
             raise UnstableQueueError(
                 f"the load is {queue.load:.6g} at arrival_rate {queue.arrival_rate:.6g}, so the queue is unstable; "
-                f"give a rate below the critical one, {queue.critical_arrival_rate:.6g}, or shorten the service"
+                + (lower if critical else "no rate is low enough, so give a service of finite mean")
             )
         self._set(
             arrival_rate=queue.arrival_rate, service=queue.service, discipline=discipline, front_probability=front

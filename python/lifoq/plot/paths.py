@@ -60,7 +60,8 @@ def _number_present(records: Records, ax: "Axes", style: dict[str, Any]) -> "Axe
         times = np.linspace(arrivals[0], departures[-1], _MAX_STEPS)
         numbers = present(times)
         np.maximum.at(numbers, np.searchsorted(times, arrivals, "right") - 1, present(arrivals))
-    ax.plot(times, numbers, **({"drawstyle": "steps-post"} | style))
+    style.setdefault("drawstyle", "steps-post")
+    ax.plot(times, numbers, **style)
     ax.set(xlabel="Time", ylabel="Number in system")
     ax.grid(alpha=0.25)
     if ax.get_yscale() == "linear":

@@ -67,7 +67,9 @@ def rules(
     given = None if arrival_rates is None else _checks.non_negative_vector("arrival_rates", arrival_rates)
 
     def queue(rate: float, rule: Rule) -> PreemptiveLIFO:
-        return PreemptiveLIFO(rate if arrivals is None else arrivals.scaled(rate / arrivals.rate), law, rule, batch=batch)
+        return PreemptiveLIFO(
+            rate if arrivals is None else arrivals.scaled(rate / arrivals.rate), law, rule, batch=batch
+        )
 
     limits = [queue(1 if arrivals is None else arrivals.rate, rule).critical_arrival_rate for rule in chosen]
     # Resampling can be stable far beyond the others, or at any rate, and would squeeze them into a corner.

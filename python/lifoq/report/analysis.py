@@ -1,6 +1,5 @@
 """The steps of a report: replay the log, judge its arrivals, solve the models, and choose what to go by."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -197,8 +196,7 @@ class _Analysis:
         if self.phases is None:
             return "the log is too short for a fit"
         if not findings.get(name, "fitted"):
-            regular = traffic.variation < 1 and not replayed.gaps_look_poisson(traffic)
-            return "a fit can describe only bursts" if regular else "no fit explains the difference"
+            return "no fit explains the difference"
         model = findings.get(name, "fitted.sojourn_time.mean")
         miss = "is unstable" if model is None else f"gives a mean sojourn of {duration(model)}, not {duration(mean)},"
         if (share := replayed.worst_busy_period_share(traffic, findings.rules[name])) > 0.5:
@@ -211,7 +209,7 @@ class _Analysis:
         findings, scenario, basis = self.findings, self.scenario, self.findings.basis
         poisson = self.warnings["poisson"]
         for name, found in findings.data["rules"].items():
-            if not found["stable"] and math.isfinite(found["buffer_size"]):
+            if not found["stable"] and isinstance(found["buffer_size"], int):
                 poisson = [
                     f"Under {name}, the buffer holds for one busy period, but the queue is unstable: rare, very long "
                     "busy periods make it grow without bound in the long run.",
@@ -224,7 +222,7 @@ class _Analysis:
         findings.cautions = always + {"poisson": self.warnings["poisson"], "fitted": fitted}.get(basis, [])
         findings.data["warnings"] = [*self._summary_warnings(), *always, *poisson, *fitted]
         if scenario.traffic and not all(map(findings.is_stable, findings.rules)):
-            findings.data["notes"].append("Under an unstable rule the replay is finite only because the log ends.")
+            findings.data["notes"].append("Under an unstable rule the replay may be finite only because the log ends.")
         if basis == "poisson" and any(self._differs(name) for name in self.replays):
             findings.data["notes"].append(
                 "The replay differs from the formulas, but no more than chance allows a log this short."

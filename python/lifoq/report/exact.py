@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from lifoq._errors import NoFormulaError, UnstableQueueError
+from lifoq._errors import NoFormulaError, UnstableQueueError, warn
 from lifoq.distributions.law import Law
 from lifoq.lifo import PreemptiveLIFO
 from lifoq.simulation import Run
@@ -28,11 +28,15 @@ def exact(queue: PreemptiveLIFO, bounded: PreemptiveLIFO | None, overflow: float
         "load": queue.load,
         "critical_arrival_rate": queue.critical_arrival_rate,
         "headroom": queue.critical_arrival_rate / queue.arrival_rate - 1,
-        "wasted_share": _if_defined(lambda: _wasted_share(queue)),
+        "wasted_share": _if_defined("wasted share", lambda: _wasted_share(queue)),
         "sojourn_time": sojourn_time(queue.sojourn_time if queue.is_stable else None),
-        "buffer_size": _if_defined(lambda: queue.buffer_size(overflow)),
-        "loss_probability": 0.0 if bounded is None else _if_defined(lambda: bounded.loss_probability),
+        "buffer_size": buffer_size(queue, overflow),
+        "loss_probability": 0.0 if bounded is None else _if_defined("loss", lambda: bounded.loss_probability),
     }
+
+
+def buffer_size(queue: PreemptiveLIFO, overflow: float) -> float | None:
+    return _if_defined("buffer", lambda: queue.buffer_size(overflow))
 
 
 def simulated(run: Run, exact_mean: float) -> dict[str, Any]:
@@ -51,8 +55,12 @@ def _wasted_share(queue: PreemptiveLIFO) -> float:
     return 1.0 if math.isinf(wasted) else wasted / queue.dilated_service.mean()
 
 
-def _if_defined(find: Callable[[], float]) -> float | None:
+def _if_defined(what: str, find: Callable[[], float]) -> float | None:
+    """One number that is out of reach, as a buffer is at a load of 1, does not stop the report."""
     try:
         return find()
     except (NoFormulaError, UnstableQueueError):
+        return None
+    except ValueError as error:
+        warn(f"the {what} is left out: {str(error).partition('; ')[0]}")
         return None

@@ -9,6 +9,8 @@ from lifoq.lifo import PreemptiveLIFO
 from lifoq.report.wording import duration, growth
 
 _MAX_DROPPED = 5
+# In a shorter log every answer rests on each job.
+_MIN_ROWS = 10
 # The log must have this many rows for each job that is left out, beyond the first.
 _ROWS_EACH = 400
 # A change matters if it exceeds by this factor the change in the mean service, which any rule would feel.
@@ -18,7 +20,7 @@ _MATTERS = 1.12
 def warning(arrivals: Any, queue: PreemptiveLIFO, durations: Floats) -> str | None:
     """A sentence, if the longest job or else the longest few decide the stability, the mean or the headroom."""
     most = int(np.clip(durations.size // _ROWS_EACH, 1, _MAX_DROPPED))
-    if np.count_nonzero(durations) <= most:
+    if durations.size < _MIN_ROWS or np.count_nonzero(durations) <= most:
         return None
     ordered = np.partition(durations, range(-most, 0))
     if _negligible(queue, ordered[-most:], durations.size):

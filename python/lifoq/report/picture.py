@@ -14,11 +14,13 @@ from lifoq.plot.canvas import matplotlib, rule_style
 from lifoq.report.exact import PERCENTILES
 from lifoq.report.findings import Findings
 from lifoq.report.notices import collected
-from lifoq.report.wording import duration, rule_name, unit_for
+from lifoq.report.wording import round_duration, rule_name, unit_for
 from lifoq.traces.text import quoted
 
 _FORMATS = (".png", ".svg", ".pdf")
 _SAMPLE_JOBS = 2000
+# Heights that differ by more than this factor need a logarithmic axis.
+_WIDE = 15
 _MODELS = {"poisson": ("", "Poisson"), "fitted": ("fitted.", "fitted")}
 
 
@@ -80,20 +82,33 @@ def _time_axis(ax: Any, findings: Findings, longest: float, label: str) -> None:
     ax.set_xlabel(label.format(unit))
 
 
+def _from_zero(ax: Any, top: float, wide: bool) -> None:
+    """A y axis from 0, which is logarithmic above 1 if it is to be ``wide``."""
+    if wide:
+        ax.set_yscale("symlog", linthresh=1, linscale=0.5)
+        ax.yaxis.set_major_formatter("{x:,g}")
+    ax.set_ylim(0, (top or 1) * (3 if wide else 1.2))
+
+
 def _queue_over_time(findings: Findings, ax: Any) -> None:
     scenario, traffic = findings.scenario, findings.scenario.traffic
+    rules: dict[str, Any] = dict(findings.rules)
     if traffic:
-        serve, rules, span = traffic.at_one_server().replay, {**findings.rules, "fifo": "fifo"}, traffic.span
+        serve, rules["fifo"] = traffic.at_one_server().replay, "fifo"
         title = "Queue in the replay" + ", at one server" * (traffic.servers > 1)
     else:
         rng = np.random.default_rng(findings.settings.seed)
         times = rng.exponential(1 / scenario.arrival_rate, _SAMPLE_JOBS).cumsum()
         serve = partial(replay, times, scenario.service.rvs(_SAMPLE_JOBS, rng=rng), rng=rng)
-        rules, span, title = {**findings.rules}, times[-1], f"Queue for a sample of {_SAMPLE_JOBS:,} jobs"
+        title = f"Queue for a sample of {_SAMPLE_JOBS:,} jobs"
     for name, rule in rules.items():
-        plot.sample_path(serve(rule), ax=ax, linewidth=1.1, zorder=3 - len(ax.lines) / 10, **rule_style(name))
-    _time_axis(ax, findings, span, "Time from the first arrival ({})")
-    ax.set(title=title, ylabel="Jobs present", ylim=(0, None))
+        plot.sample_path(serve(rule), ax=ax, linewidth=1, color=rule_style(name)["color"])
+    peaks = [line.get_ydata().max() for line in ax.lines]
+    for line, peak in zip(ax.lines, peaks, strict=True):
+        line.set_zorder(2 + 1 / (1 + peak))
+    _time_axis(ax, findings, ax.get_xlim()[1], "Time from the first arrival ({})")
+    _from_zero(ax, max(peaks), max(peaks) > _WIDE * max(1, min(peaks)))
+    ax.set(title=title, ylabel="Jobs present")
 
 
 def _load_over_time(findings: Findings, ax: Any) -> None:
@@ -104,8 +119,9 @@ def _load_over_time(findings: Findings, ax: Any) -> None:
     edges = np.arange(cut.loads.size + 1) * (cut.length / length)
     ax.stairs(cut.loads, edges, fill=True, color="0.6")
     ax.axhline(1, color="black", linewidth=1, label="all that a server can do")
-    ax.set(title=f"Work that arrives in each {duration(cut.length)}", ylabel="Load, before any waste")
-    ax.set(xlabel=f"Time from the first arrival, by the log's clock ({unit})", ylim=(0, 1.2 * max(1, cut.loads.max())))
+    ax.set(title=f"Work that arrives in each {round_duration(cut.length)}", ylabel="Load, before any waste")
+    ax.set(xlabel=f"Time from the first arrival, by the log's clock ({unit})")
+    _from_zero(ax, max(1, cut.loads.max()), cut.loads.max() > _WIDE)
     ax.legend(loc="upper left", frameon=False)
 
 
@@ -129,14 +145,16 @@ def _tails(findings: Findings, ax: Any) -> None:
             exact = True
     times = np.concatenate([line.get_xdata() for line in ax.lines])
     _time_axis(ax, findings, float(np.median(times)), "Sojourn time, x ({})")
-    ax.set(title="Sojourn time", ylabel="Share of jobs that take longer than x", xscale="log", yscale="log")
-    ax.set_xscale("log", nonpositive="mask") if times.any() else ax.set_xscale("linear")
+    ax.set(title="Sojourn time", ylabel="Share of jobs that take longer than x", yscale="log")
+    if times.max() > _WIDE * np.min(times[times > 0], initial=np.inf):
+        ax.set_xscale("log", nonpositive="mask")
+        ax.xaxis.set_major_formatter("{x:,g}")
     if traffic or findings.runs:
         ax.plot([], [], color="0.4", label="replay" if traffic else "simulation")
     if exact:
-        ax.plot([], [], "o", color="0.4", label=f"exact, for {model} arrivals")
+        ax.plot([], [], "o", color="0.4", label=f"{model} arrivals, exact")
     ax.grid(alpha=0.25)
-    ax.legend(loc="lower left", frameon=False)
+    ax.legend(loc="best", frameon=False)
 
 
 def _buffers(findings: Findings) -> dict[str, int]:

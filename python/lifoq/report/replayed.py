@@ -8,7 +8,7 @@ import numpy as np
 from lifoq._checks import Floats
 from lifoq.lifo import PreemptiveLIFO, Records
 from lifoq.lifo.rules import Rule
-from lifoq.report.exact import PERCENTILES
+from lifoq.report.exact import PERCENTILES, buffer_size
 from lifoq.report.traffic import Traffic
 
 # A difference counts only if it is beyond chance, and also beyond this factor, since a long log shows up any trifle.
@@ -58,7 +58,7 @@ def agrees_with_poisson(traffic: Traffic, queue: PreemptiveLIFO, found: dict[str
     if not queue.is_stable:
         return None
     mean, longest = found["sojourn_time"]["mean"], found["longest_queue"]
-    doubts = ratio(mean, queue.sojourn_time.mean()) > MATERIAL, longest > queue.buffer_size(overflow)
+    doubts = ratio(mean, queue.sojourn_time.mean()) > MATERIAL, longest > (buffer_size(queue, overflow) or math.inf)
     if not any(doubts):
         return True
     rng = np.random.default_rng(traffic.seed)

@@ -46,7 +46,7 @@ def _law(call: ast.Call) -> Any:
         signature.bind(*values, **keywords)
     except TypeError:
         parameters = [f"{parameter}=..." for parameter in signature.parameters]
-        forms = parameters if name == "exponential" else [", ".join(parameters)]
+        forms = ["mean=...", "rate=..."] if name == "exponential" else [", ".join(parameters)]
         raise ValueError("write " + " or ".join(f"{name}({form})" for form in forms)) from None
     return _LAWS[name](*values, **keywords)
 

@@ -80,7 +80,9 @@ class Settings:
         for name in options:
             if name not in (known := [*READING, *_CHECKS]):
                 near = difflib.get_close_matches(name, known, 1)
-                raise TypeError(f"there is no option {name!r}; give {near[0] if near else 'any of ' + ', '.join(known)}")
+                raise TypeError(
+                    f"there is no option {name!r}; give {near[0] if near else 'any of ' + ', '.join(known)}"
+                )
         given = {name: value for name, value in options.items() if value is not None}
         reading = Options(**{name: given.pop(name) for name in READING if name in given}, as_flags=as_flags)
         settings = cls(reading, **{name: _CHECKS[name](reading.bare(name), value) for name, value in given.items()})

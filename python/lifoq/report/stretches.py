@@ -31,10 +31,10 @@ def stretches(traffic: Traffic) -> Stretches:
 
     def cut(length: float) -> Stretches:
         work = np.bincount((traffic.times // length).astype(np.intp), traffic.services)
-        return Stretches(length, work * (traffic.speed / (length * traffic.servers)))
+        return Stretches(length, work.astype(float) * (traffic.speed / (length * traffic.servers)))
 
-    longest = span / np.clip(rows // _MIN_JOBS, 1, _ENOUGH_STRETCHES)
-    first, *shorter = [length for length in reversed(_ROUND_LENGTHS) if length <= longest] or [longest]
     shortest = _MIN_JOBS * max(traffic.services.mean() * traffic.speed, span / rows)
+    longest = np.clip(shortest, span / _ENOUGH_STRETCHES, span / 3)
+    first, *shorter = [length for length in reversed(_ROUND_LENGTHS) if length <= longest] or [longest]
     found = map(cut, [first, *(length for length in shorter if length >= shortest)])
     return next((each for each in found if each.overloaded), None) or cut(first)

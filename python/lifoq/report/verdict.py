@@ -4,12 +4,12 @@ import math
 
 from lifoq.report import replayed
 from lifoq.report.findings import Findings
-from lifoq.report.wording import chance, counted, duration, listed, load, number, percent, rule_name, sentence
+from lifoq.report.wording import chance, counted, duration, listed, load, number, percent, round_duration, sentence
 
 # The load for which a number of servers is suggested, since the least number leaves each all but saturated.
 _COMFORTABLE_LOAD = 0.7
 _FEW_ROWS = 100
-_LENGTH_NAMES = {1: "a second", 60: "a minute", 3600: "an hour", 86400: "a day"}
+_LENGTH_NAMES = {1.0: "a second", 60: "a minute", 3600: "an hour", 86400: "a day"}
 
 
 def least_servers(findings: Findings, most_load: float = 1.0) -> int | None:
@@ -22,7 +22,12 @@ def sentences(findings: Findings) -> list[str]:
     """One entry for each subject."""
     rule = findings.best(findings.rules)
     if rule is None:
-        found = [_overload(findings), _servers_needed(findings), _when(findings), _loss(findings, [*findings.rules][0])]
+        found = [
+            _overload(findings),
+            _servers_needed(findings),
+            _when(findings),
+            _loss(findings, next(iter(findings.rules))),
+        ]
     else:
         found = [
             _copes(findings),
@@ -65,7 +70,7 @@ def _servers_needed(findings: Findings) -> str:
     if least is None or enough is None:
         return "No number of servers is enough under resume or FIFO."
     if findings.scenario.work < 1:
-        name = [*findings.rules][0]
+        name = next(iter(findings.rules))
         headroom = findings.get(name, "headroom" if findings.looks_poisson else "fitted.headroom")
         if headroom == -1:
             return sentence(f"{name} is unstable at any rate")
@@ -145,8 +150,12 @@ def _best_rule(findings: Findings, rule: str) -> str:
 def _room(findings: Findings, rule: str) -> str:
     longest = findings.get(rule, "replayed.longest_queue")
     size = findings.get(rule, {"poisson": "buffer_size", "fitted": "fitted.buffer_size"}.get(findings.basis, "none"))
+    if size is None and longest is None:
+        return ""
     if size is None:
-        return sentence(f"{rule} needs room for at least the {counted(longest, 'job')} that it held at once in the replay")
+        return sentence(
+            f"{rule} needs room for at least the {counted(longest, 'job')} that it held at once in the replay"
+        )
     target = f"the chance of overflow in a busy period to {findings.settings.overflow:g}"
     if math.isinf(size):
         return f"Under {rule}, no room is enough to keep {target}."
@@ -182,22 +191,20 @@ def _when(findings: Findings) -> str:
     cut, traffic, busiest = findings.stretches, findings.scenario.traffic, findings.data["arrivals"]["busiest"]
     if findings.looks_poisson or cut is None or traffic is None or cut.loads.size < 3:
         return ""
-    name = _LENGTH_NAMES.get(cut.length)  # type: ignore[call-overload]
-    stretches = f"{cut.loads.size:,} " + (f"{name.split()[1]}s" if name else f"stretches of {_round(cut.length)}")
+    name = _LENGTH_NAMES.get(cut.length)
+    length = round_duration(cut.length)
+    stretches = f"{cut.loads.size:,} " + (f"{name.split()[1]}s" if name else f"stretches of {length}")
     peak = f"the busiest, from {busiest['clock']}, has a load of {number(busiest['load'], 3)}"
     if not cut.overloaded:
         return f"Of the log's {stretches}, {peak}."
     if traffic.speed == 1 and traffic.servers == 1:
-        excess = f"more than {name or _round(cut.length)} of work"
+        excess = f"more than {name or length} of work"
     else:
         excess = f"more work than the server{'s' * (traffic.servers > 1)} can do meanwhile"
     lead = "" if findings.basis == "overload" else "already "
-    return sentence(f"{lead}{cut.overloaded:,} of the log's {stretches} bring{'s' * (cut.overloaded == 1)} {excess}; {peak}")
-
-
-def _round(length: float) -> str:
-    value, unit = duration(length).split()
-    return f"{float(value.replace(',', '')):g} {unit}"
+    return sentence(
+        f"{lead}{cut.overloaded:,} of the log's {stretches} bring{'s' * (cut.overloaded == 1)} {excess}; {peak}"
+    )
 
 
 def _checkpoints(findings: Findings) -> str:

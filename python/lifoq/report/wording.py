@@ -33,6 +33,12 @@ def duration(time: float, unit: str = "s") -> str:
     return "infinite" if math.isinf(time) else f"{number(time / length, 3)} {best}"
 
 
+def round_duration(seconds: float) -> str:
+    """A time that is a round number, without trailing zeros."""
+    unit, length = unit_for(2 * seconds if seconds < 86400 else 3 * seconds, "s")
+    return f"{seconds / length:g} {unit}"
+
+
 def percent(share: float) -> str:
     """A share. One that is nearly the whole is not rounded up to it."""
     if 0.9995 <= abs(share) < 1:

@@ -8,7 +8,7 @@ from typing import Any, Self
 DELAY = 1.0
 
 
-def _in_notebook() -> bool:
+def in_notebook() -> bool:
     ipython = sys.modules.get("IPython")
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
@@ -36,15 +36,15 @@ class _TerminalBar:
         self._bar.stop()
 
 
-class _NotebookBar:
+class NotebookBar:
     """Plain HTML, since Rich needs ipywidgets to redraw in a notebook."""
 
     def __init__(self, total: int) -> None:
         self._total = total
         self._handle = importlib.import_module("IPython.display").display({"text/html": ""}, raw=True, display_id=True)
 
-    def show(self, done: int) -> None:
-        bar = f'Simulating <progress value="{done}" max="{self._total}"></progress> {done / self._total:.0%}'
+    def show(self, done: int, step: str = "Simulating") -> None:
+        bar = f'{step} <progress value="{done}" max="{self._total}"></progress> {done / self._total:.0%}'
         self._handle.update({"text/html": bar}, raw=True)
 
     def close(self) -> None:
@@ -56,14 +56,14 @@ class Progress:
 
     def __init__(self, total: int, wanted: Any) -> None:
         if wanted is None:
-            wanted = _in_notebook() or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())
+            wanted = in_notebook() or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())
             self._due = time.monotonic() + DELAY
         elif isinstance(wanted, bool):
             self._due = 0.0
         else:
             raise TypeError(f"progress is {wanted!r}; give True, False, or None to decide by itself")
         self._total, self._wanted, self._settled = total, wanted, 0
-        self._bar: _TerminalBar | _NotebookBar | None = None
+        self._bar: _TerminalBar | NotebookBar | None = None
 
     def settle(self, done: int) -> None:
         """End a stage, with ``done`` customers in all."""
@@ -73,7 +73,7 @@ class Progress:
     def show(self, more: int) -> None:
         """``more`` customers are done in the present stage."""
         if self._wanted and time.monotonic() >= self._due:
-            self._bar = self._bar or (_NotebookBar if _in_notebook() else _TerminalBar)(self._total)
+            self._bar = self._bar or (NotebookBar if in_notebook() else _TerminalBar)(self._total)
             self._bar.show(min(self._settled + more, self._total))
 
     def __enter__(self) -> Self:

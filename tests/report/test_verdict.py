@@ -1,0 +1,76 @@
+import lifoq as lq
+import numpy as np
+import pandas as pd
+import pytest
+
+
+def verdict(log=None, **options):
+    return lq.make_report(log, customers=0, **options).to_dict()["verdict"]
+
+
+def test_fifo_wins_for_even_services_and_preemption_for_uneven_ones():
+    assert verdict(service=lq.Deterministic(1), arrival_rate=0.5)["best_rule"] == "fifo"
+    uneven = {"service": lq.Hyperexponential([0.995, 0.005], means=[0.5, 100]), "arrival_rate": 0.3}
+    assert verdict(**uneven, preemption="resume")["best_rule"] == "resume"
+    found = verdict(**uneven)
+    assert found["best_rule"] == "resample"
+    assert "fresh draw; otherwise resume" in found["text"]
+
+
+def test_the_verdict_gives_the_rule_the_room_and_the_headroom():
+    found = verdict(service="exponential(mean=1)", arrival_rate=0.25, overflow=1e-4)
+    assert (found["basis"], found["servers"]) == ("poisson", 1)
+    # The 99th percentile of FIFO is log(100) / 0.75, and the room is by the gambler's ruin.
+    for words in "within 6.14 s", "Resume needs room for 7 jobs", "grow by 300%":
+        assert words in found["text"]
+
+
+@pytest.mark.parametrize(("rate", "servers"), [(1, 2), (2.5, 3), (3, 4), (1e6, 1_000_001)])
+def test_an_overload_says_how_many_servers_end_it(rate, servers):
+    options = {"service": lq.Deterministic(1), "arrival_rate": rate, "preemption": "resume"}
+    found = verdict(**options)
+    assert (found["basis"], found["best_rule"], found["servers"]) == ("overload", None, servers)
+    assert f"at least {servers:,} servers" in found["text"]
+    assert verdict(**options, servers=servers - 1)["basis"] == "overload"
+    if servers < 10:
+        assert verdict(**options, servers=servers)["basis"] == "poisson"
+
+
+def test_an_overload_prints_no_astronomical_load():
+    assert "e+" not in str(lq.make_report(service=lq.Deterministic(300), arrival_rate=1))
+
+
+def test_no_number_of_servers_ends_an_infinite_mean():
+    found = verdict(service="pareto(0.9, 1)", arrival_rate=0.1, preemption="resume")
+    assert (found["basis"], found["servers"]) == ("overload", None)
+
+
+def test_an_overload_by_waste_alone_points_to_resume():
+    found = verdict(service="exponential(mean=1)", arrival_rate=0.8, preemption="restart")
+    assert (found["basis"], found["servers"]) == ("overload", 1)
+    assert "under resume or FIFO it would" in found["text"]
+    assert "must fall by 37.5%" in found["text"]
+
+
+def test_nothing_calls_a_stable_resample_impossible():
+    report = lq.make_report(pd.Series([1] * 99 + [2000]), arrival_rate=0.1, preemption="resample", customers=0)
+    found = report.to_dict()
+    assert (found["rules"]["resample"]["stable"], found["verdict"]["best_rule"]) == (True, "resample")
+    assert "copes only under resample" in found["verdict"]["text"]
+    assert "as under resample" in found["warnings"][0]
+    assert "Warning" not in str(report)
+
+
+def test_durations_that_depend_on_the_time_are_named_as_the_reason():
+    arrivals = np.random.default_rng(1).exponential(10, 3000).cumsum()
+    log = pd.DataFrame({"arrival": arrivals, "duration": np.repeat([1, 12], [2400, 600])})
+    found = verdict(log, preemption="resume")
+    assert found["basis"] == "replay"
+    assert "the durations depend on the time" in found["text"]
+
+
+def test_regular_arrivals_cope_where_poisson_ones_would_not():
+    found = verdict(pd.DataFrame({"arrival": range(0, 1000, 10), "duration": 9}), preemption="restart", phases=1)
+    assert found["basis"] == "replay"
+    assert found["text"].startswith("One server copes")
+    assert "more regular than Poisson" in found["text"]
