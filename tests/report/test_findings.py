@@ -181,7 +181,10 @@ def test_each_of_several_servers_gets_a_poisson_share_of_a_poisson_log(report, l
     whole = report(log(arrivals, durations), "--customers", 0)
     shared = report(log(arrivals / 500, durations), "--customers", 0, "--servers", 500)
     assert shared["arrival_rate"] == pytest.approx(whole["arrival_rate"])
-    assert (shared["verdict"]["basis"], shared["verdict"]["servers"]) == ("poisson", 125)
+    assert (shared["verdict"]["basis"], shared["verdict"]["servers"]) == (
+        "poisson",
+        math.ceil(500 * whole["rules"]["resume"]["load"]),
+    )
     assert "a shared queue would do better" in shared["verdict"]["text"]
     for name, rule in shared["rules"].items():
         assert rule["load"] == pytest.approx(whole["rules"][name]["load"])

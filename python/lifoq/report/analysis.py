@@ -133,7 +133,7 @@ class _Analysis:
         if found["simulated"] and not found["simulated"]["agrees"]:
             warnings.append(
                 f"Under {name}, the simulated mean is far from the exact one. Rare long busy periods can do this; "
-                f"try more {settings.spell('customers')}."
+                "try more --customers."
             )
         return {**found, "replayed": self.replays.get(name), "fitted": self._fitted(name) if findings.fit else None}
 
@@ -187,7 +187,7 @@ class _Analysis:
         """Why no fit describes the log under a rule."""
         findings, mean, middle = self.findings, self.replays[name]["sojourn_time"]["mean"], float(np.median(shuffled))
         if self.settings.phases == 1:
-            return f"{self.settings.example('phases', 1)} rules out a fit"
+            return "--phases 1 rules out a fit"
         if replayed.beyond_chance(mean, shuffled) and replayed.ratio(mean, middle) > _DEPENDENCE:
             return (
                 f"the durations depend on the time, which no fit of the arrivals can describe: with them shuffled, "
@@ -219,7 +219,8 @@ class _Analysis:
             poisson = [f"For Poisson arrivals, u{text[1:]}" for text in poisson]
         fitted = [f"For the fitted arrivals, u{text[1:]}" for text in self.warnings["fitted"]]
         always = [*scenario.warnings, *self.warnings["replay"]]
-        findings.cautions = always + {"poisson": self.warnings["poisson"], "fitted": fitted}.get(basis, [])
+        shown = self.warnings["poisson"] if findings.looks_poisson else fitted
+        findings.cautions = always + shown * (basis != "replay" and (basis != "overload" or scenario.work < 1))
         findings.data["warnings"] = [*self._summary_warnings(), *always, *poisson, *fitted]
         if scenario.traffic and not all(map(findings.is_stable, findings.rules)):
             findings.data["notes"].append("Under an unstable rule the replay may be finite only because the log ends.")

@@ -1,7 +1,8 @@
 """What a report is about: a log, a service law, or the built-in example."""
 
 import os
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -57,12 +58,9 @@ def _from_law(settings: Settings) -> Scenario:
     notes = []
     if given is None:
         given, rate = _EXAMPLE_SERVICE, rate or _EXAMPLE_RATE
-        notes.append(
-            f"This is the built-in example. For your own queue give a log, or {spell('service')} and "
-            f"{spell('arrival_rate')}."
-        )
+        notes.append("This is the built-in example. For your own queue give a log, or --service and --arrival-rate.")
     elif unit is None:
-        notes.append(f"Times are taken as seconds, since no unit is stated (set it with {spell('unit')}).")
+        notes.append("Times are taken as seconds, since no unit is stated (set it with --unit).")
     service = parse_service(given, spell("service")) if isinstance(given, str) else as_service(given)
     if rate is None:
         raise ValueError(f"{spell('service')} needs an arrival rate; give it with {spell('arrival_rate')}")
@@ -87,7 +85,7 @@ def _from_log(log: Any, settings: Settings) -> Scenario:
     rate = rate or own
     assert rate is not None
     if own is None:
-        notes += (f"The rate is from {spell('arrival_rate')}.",)
+        notes += ("The rate is from --arrival-rate.",)
     else:
         if rate != own:
             notes += (f"The log has {number(own)} arrivals per s; it is replayed {rate / own:.4g} times as fast.",)
@@ -114,23 +112,39 @@ def _trace(log: Any, settings: Settings, warnings: list[str]) -> Trace:
         if given := settings.reading_options:
             raise ValueError(f"{given[0]} says how to read a file, and this one is read already; give it to read_trace")
         return log
-    if options.needs_arrivals or {*settings.reading_options} & {"arrival", "gaps", "arrival_unit", "date_format"}:
-        with collected(warnings):
-            return read(log, options)
-    return _with_arrivals_if_readable(log, options, warnings)
-
-
-def _with_arrivals_if_readable(log: Any, options: Options, warnings: list[str]) -> Trace:
-    """A given rate is enough for a report, so arrival times that nobody asked for do not stop one."""
-    with ExitStack() as stack:
-        rereadable = hasattr(log, "iloc") or (isinstance(log, str | os.PathLike) and log != "-" and os.path.isfile(log))
-        source = log if rereadable else stack.enter_context(opened(log))
+    with _rereadable(log) as source:
         try:
-            with collected(warnings):
-                return read(source, options)
-        except ValueError as error:
-            warnings.append(f"The arrival times are not used, since they cannot be read: {error}.")
-        if not rereadable:
-            source.seek(0)
+            return _read(source, replace(options, as_flags=True), settings, warnings)
+        except ValueError:
+            if options.as_flags:
+                raise
+        # The notes are the command's, word for word, but a refusal speaks of keywords to a caller in Python.
+        return _read(source, options, settings, warnings)
+
+
+def _read(source: Callable[[], Any], options: Options, settings: Settings, warnings: list[str]) -> Trace:
+    """A given rate is enough for a report, so then arrival times that nobody asked for do not stop one."""
+    try:
         with collected(warnings):
-            return read(source, replace(options, arrival=False))
+            return read(source(), options)
+    except ValueError as error:
+        if options.needs_arrivals or {*settings.reading_options} & {"arrival", "gaps", "arrival_unit", "date_format"}:
+            raise
+        warnings.append(f"The arrival times are not used, since they cannot be read: {error}.")
+    with collected(warnings):
+        return read(source(), replace(options, arrival=False))
+
+
+@contextmanager
+def _rereadable(log: Any) -> Iterator[Callable[[], Any]]:
+    """A function that gives the log from its start, even if it comes through a pipe."""
+    if hasattr(log, "iloc") or (isinstance(log, str | os.PathLike) and log != "-" and os.path.isfile(log)):
+        yield lambda: log
+        return
+    with opened(log) as file:
+
+        def rewound() -> Any:
+            file.seek(0)
+            return file
+
+        yield rewound

@@ -1,4 +1,4 @@
-"""The options of a report, checked. Messages spell them as flags or as keywords, whichever the caller used."""
+"""The options of a report, checked. Errors spell them as flags or as keywords, whichever the caller used."""
 
 import difflib
 import math
@@ -96,10 +96,6 @@ class Settings:
     def spell(self, name: str) -> str:
         """An option's name, as the caller would type it."""
         return self.reading.bare(name)
-
-    def example(self, name: str, value: object) -> str:
-        """An option with a number for its value."""
-        return f"{self.spell(name)}{' ' if self.reading.as_flags else '='}{value}"
 
     @property
     def named_rules(self) -> tuple[str, ...]:

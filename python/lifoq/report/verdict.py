@@ -78,7 +78,7 @@ def _servers_needed(findings: Findings) -> str:
     text = f"Under resume or FIFO it takes at least {least:,} servers"
     if enough > least:
         text += f", and {enough:,} to keep the load of each under {_COMFORTABLE_LOAD}"
-    text += f"; {settings.example('servers', enough)} reports on one of those."
+    text += f"; --servers {enough} reports on one of those."
     if findings.scenario.trace and settings.servers == 1 and settings.arrival_rate is None:
         text += " If one server did serve this log, check the unit of the durations, and that they leave out waiting."
     return text
