@@ -70,6 +70,9 @@ def _table(names: list[str], blocks: Callable[[list[int], int], Iterator[list[An
 
 
 def _texts(series: Any) -> list[str]:
+    if series.dtype.name == "category":  # Each distinct value is converted once.
+        distinct = [*_texts(series.cat.categories.to_series()), ""]
+        return [distinct[code] for code in series.cat.codes.tolist()]
     if series.dtype.kind == "M" and isinstance(series.dtype, np.dtype):
         texts = np.datetime_as_string(series.to_numpy()).tolist()
     elif series.dtype.kind == "m":
