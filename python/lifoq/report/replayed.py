@@ -58,15 +58,17 @@ def agrees_with_poisson(traffic: Traffic, queue: PreemptiveLIFO, found: dict[str
     if not queue.is_stable:
         return None
     mean, longest = found["sojourn_time"]["mean"], found["longest_queue"]
-    doubts = ratio(mean, queue.sojourn_time.mean()) > MATERIAL, longest > (buffer_size(queue, overflow) or math.inf)
+    doubts = [ratio(mean, queue.sojourn_time.mean()) > MATERIAL, longest > (buffer_size(queue, overflow) or math.inf)]
     if not any(doubts):
         return True
-    rng = np.random.default_rng(traffic.seed)
-    others = [_summary(traffic.poisson(rng).replay(queue.preemption, None)) for _ in range(_copies(traffic, 199))]
-    return not any(
-        doubt and beyond_chance(value, sample)
-        for doubt, value, sample in zip(doubts, (mean, longest), np.transpose(others), strict=True)
-    )
+    rng, values = np.random.default_rng(traffic.seed), np.array([mean, longest])[doubts]
+    others = np.empty((_copies(traffic, 199), values.size))
+    for done in range(len(others)):
+        others[done] = _summary(traffic.poisson(rng).replay(queue.preemption))[doubts]
+        # More copies only widen the range, so most Poisson logs are cleared after a few.
+        if ((others[: done + 1].min(axis=0) <= values) & (values <= others[: done + 1].max(axis=0))).all():
+            return True
+    return not any(map(beyond_chance, values, others.T))
 
 
 def shuffled_means(traffic: Traffic, rule: str | Rule) -> Floats:
@@ -76,8 +78,10 @@ def shuffled_means(traffic: Traffic, rule: str | Rule) -> Floats:
 
 
 def beyond_chance(value: float, sample: Floats) -> bool:
-    """Whether a value lies outside a sample, and materially far from its middle."""
-    return not sample.min() <= value <= sample.max() and ratio(value, float(np.median(sample))) > MATERIAL
+    """Whether a value is materially far from the middle of a sample, and well outside it: more so, if it is small."""
+    middle = float(np.median(sample))
+    reach = ratio(sample.max() if value > middle else sample.min(), middle)
+    return ratio(value, middle) > max(MATERIAL, reach ** (1 + 3 / math.sqrt(sample.size)))
 
 
 def worst_busy_period_share(traffic: Traffic, rule: str | Rule) -> float:
@@ -88,8 +92,8 @@ def worst_busy_period_share(traffic: Traffic, rule: str | Rule) -> float:
     return float(totals.max() / totals.sum())
 
 
-def _summary(records: Records) -> tuple[float, int]:
-    return records.sojourn_time.mean(), records.longest_queue
+def _summary(records: Records) -> Floats:
+    return np.array([records.sojourn_time.mean(), records.longest_queue])
 
 
 def _copies(traffic: Traffic, most: int) -> int:
