@@ -6,6 +6,7 @@ import numpy as np
 
 from lifoq._checks import Floats
 from lifoq.lifo import PreemptiveLIFO
+from lifoq.report.durations import law_of
 from lifoq.report.wording import duration, growth
 
 _MAX_DROPPED = 5
@@ -27,7 +28,7 @@ def warning(arrivals: Any, queue: PreemptiveLIFO, durations: Floats) -> str | No
         return None
     for count in dict.fromkeys([1, most]):
         allowed = _MATTERS * durations.mean() / ordered[:-count].mean()
-        if change := _change(queue, PreemptiveLIFO(arrivals, ordered[:-count], "restart"), allowed):
+        if change := _change(queue, PreemptiveLIFO(arrivals, law_of(ordered[:-count]), "restart"), allowed):
             longest = duration(ordered[-1])
             jobs = f"job, of {longest}" if count == 1 else f"{count} jobs, of up to {longest}"
             return (

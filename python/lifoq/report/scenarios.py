@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from lifoq import _checks
-from lifoq.laws import Empirical, Law
+from lifoq.laws import Law
 from lifoq.laws.convert import as_service
+from lifoq.report.durations import law_of
 from lifoq.report.notices import collected
 from lifoq.report.service import parse_service
 from lifoq.report.settings import Settings
@@ -91,7 +92,7 @@ def _from_log(log: Any, settings: Settings) -> Scenario:
             notes += (f"The log has {number(own)} arrivals per s; it is replayed {rate / own:.4g} times as fast.",)
         traffic = Traffic.of(trace, rate / own, settings.servers, settings.seed)
         notes += traffic.notes
-    service = Empirical(trace.service_times)
+    service = law_of(trace.service_times)
     return Scenario(source, service, rate / settings.servers, "s", notes, tuple(warnings), trace, traffic)
 
 

@@ -30,7 +30,7 @@ def stretches(traffic: Traffic) -> Stretches:
     span, rows = traffic.times[-1], traffic.times.size
 
     def cut(length: float) -> Stretches:
-        work = np.bincount((traffic.times // length).astype(np.intp), traffic.services)
+        work = np.bincount((traffic.times / length).astype(np.intp), traffic.services)
         return Stretches(length, work.astype(float) * (traffic.speed / (length * traffic.servers)))
 
     shortest = _MIN_JOBS * max(traffic.services.mean() * traffic.speed, span / rows)
