@@ -1,10 +1,11 @@
-"""What a whole process costs: importing the package, and a report on a large log."""
+"""What a whole process costs: importing the package, and the report on a large log and on a bursty one."""
 
 import json
 import subprocess
 import sys
 import time
 
+import lifoq as lq
 import numpy as np
 import pytest
 
@@ -31,13 +32,42 @@ def test_import(take_turns, figure, monkeypatch, tmp_path):
     assert version.strip() == python("-m", "lifoq", "--version").split()[-1]
 
 
+def write_log(path, arrivals, durations):
+    np.savetxt(path, np.column_stack([arrivals, durations]), "%.17g", ",", header="arrival,duration", comments="")
+    return path
+
+
+def poisson_log(folder, rows):
+    rng = np.random.default_rng(1)
+    return write_log(folder / f"{rows}.csv", rng.exponential(1 / 0.3, rows).cumsum(), rng.gamma(2, 0.5, rows))
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory as Linux gives it")
-def test_report_on_a_million_distinct_durations(tmp_path, figure):
-    rng, log = np.random.default_rng(1), tmp_path / "log.csv"
-    rows = np.column_stack([rng.exponential(1 / 0.3, 10**6).cumsum(), rng.gamma(2, 0.5, 10**6)])
-    np.savetxt(log, rows, "%.17g", ",", header="arrival,duration", comments="")
+def test_report_on_two_million_distinct_durations(tmp_path, growth, figure):
+    logs = {rows: poisson_log(tmp_path, rows) for rows in (200_000, 2_000_000)}
+    printed = growth(
+        "rows of a Poisson log, in a report", lambda rows: python("-c", REPORT, logs[rows]), 200_000, rounds=1
+    )
+    reports, peaks = zip(*(text.rsplit("VmHWM:", 1) for text in printed), strict=True)
+    small, large = (int(peak.split()[0]) / 1024 for peak in peaks)
+    figure("Peak memory of a report on 200,000 and 2 million rows", f"{small:.0f} and {large:.0f} MB")
+    found = json.loads(reports[1][: reports[1].rindex("}") + 1])
+    assert found["verdict"]["basis"] == "poisson"
+    assert found["rules"]["resume"]["load"] == pytest.approx(0.3, rel=0.01)
+
+
+def test_report_on_a_bursty_log(tmp_path, figure):
+    """Like three weeks of requests for images: whole seconds, a daily cycle, and busy spells that overload."""
+    rng, minutes = np.random.default_rng(1), np.arange(23 * 1440)
+    spells = rng.lognormal(0, 0.7, 23 * 8).repeat(180) * rng.gamma(2, 0.5, minutes.size // 10).repeat(10)
+    rates = spells * np.exp(1.5 * np.sin(2 * np.pi * minutes / 1440))
+    arrivals = np.sort(60 * rng.choice(minutes, 27_000, p=rates / rates.sum()) + rng.integers(60, size=27_000))
+    log = write_log(tmp_path / "bursts.csv", arrivals, rng.lognormal(3.15, 0.6, arrivals.size).round())
     start = time.perf_counter()
-    report, peak = python("-c", REPORT, log).rsplit("VmHWM:", 1)
-    figure("`lifoq report` on a million distinct durations, with replay", time.perf_counter() - start)
-    figure("Its peak memory", f"{int(peak.split()[0]) / 1024:.0f} MB")
-    assert json.loads(report[: report.rindex("}") + 1])["rules"]["resume"]["load"] == pytest.approx(0.3, rel=0.01)
+    report = lq.make_report(log)
+    solved = time.perf_counter()
+    report.plot().savefig(tmp_path / "report.png")
+    found = report.to_dict()
+    figure(f"A report on 27,000 bursty jobs, with a fit of {found['arrivals']['phases']} phases", solved - start)
+    figure("Its picture", time.perf_counter() - solved)
+    assert found["verdict"]["basis"] == "fitted"

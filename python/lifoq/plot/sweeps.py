@@ -74,6 +74,7 @@ def rules(
     limits = [queue(1 if arrivals is None else arrivals.rate, rule).critical_arrival_rate for rule in chosen]
     # Resampling can be stable far beyond the others, or at any rate, and would squeeze them into a corner.
     reach = 3 * PreemptiveLIFO(1, law, "resume", batch=batch).critical_arrival_rate or 3 / law.isf(0.25)
+    reach = max(reach, min((limit for limit in limits if limit < math.inf), default=0))
     ax, drawn, unnamed = axes(ax), [], 0
     for rule, limit in zip(chosen, limits, strict=True):
         rates = _SHARES * min(limit, reach) if given is None else given

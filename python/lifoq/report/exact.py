@@ -1,8 +1,11 @@
 """What the formulas give for one queue, and the simulation that checks them."""
 
 import math
+import warnings
 from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from lifoq._errors import NoFormulaError, UnstableQueueError, warn
 from lifoq.distributions.law import Law
@@ -12,13 +15,27 @@ from lifoq.simulation import Run
 PERCENTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "p999": 0.999}
 # One sound 95% interval in twenty misses, so a miss is news only when it is wider: about once in 15,000.
 _STANDARD_ERRORS = 4
+# The relative error in the tail at a percentile that is worth a warning.
+_ROUGH = 0.01
 
 
 def sojourn_time(law: Law | None) -> dict[str, float | None]:
     """The mean and the percentiles, which an unstable queue lacks."""
     if law is None:
         return dict.fromkeys(["mean", *PERCENTILES])
-    return {"mean": law.mean(), **dict(zip(PERCENTILES, law.ppf(list(PERCENTILES.values())).tolist(), strict=True))}
+    levels = np.array([*PERCENTILES.values()])
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        quantiles = law.ppf(levels)
+    if caught:
+        # The library also warns of errors that three digits cannot show.
+        with warnings.catch_warnings(action="ignore"):
+            errors = law.error(quantiles)
+        for level, error in zip(levels, errors, strict=True):
+            if error > _ROUGH * (1 - level):
+                warn(
+                    f"the sojourn time's p{100 * level:g} is rough: the chance of exceeding it may be off by {error:.1e}"
+                )
+    return {"mean": law.mean(), **dict(zip(PERCENTILES, quantiles.tolist(), strict=True))}
 
 
 def exact(queue: PreemptiveLIFO, bounded: PreemptiveLIFO | None, overflow: float) -> dict[str, Any]:

@@ -183,8 +183,12 @@ def _headroom(findings: Findings, rule: str) -> str:
         return f"The rate can grow by {percent(1 / work - 1)} before even resume is unstable, but delays grow sooner."
     headroom = findings.get(rule, "headroom" if findings.basis == "poisson" else "fitted.headroom")
     if math.isinf(headroom):
-        return sentence(f"{rule} is stable at any rate")
-    return f"The rate can grow by {percent(headroom)} before {rule} is unstable."
+        text = f"{rule} is stable at any rate"
+    else:
+        text = f"the rate can grow by {percent(headroom)} before {rule} is unstable"
+    if rule == "resample" and (work := findings.scenario.work) < 1 and percent(1 / work - 1) != percent(headroom):
+        text += f"; under resume or FIFO the rate can grow by {percent(1 / work - 1)}"
+    return sentence(text)
 
 
 def _when(findings: Findings) -> str:
