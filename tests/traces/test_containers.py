@@ -81,6 +81,7 @@ def test_the_container_does_not_matter(read, monkeypatch, container, kept_bytes)
 def test_a_data_frame_is_read_with_its_types_and_its_index():
     assert_is_the_frame(lq.read_trace(FRAME))
     assert_is_the_frame(lq.read_trace(FRAME.assign(duration=pd.to_timedelta(FRAME.duration, "s")).set_index("arrival")))
+    assert_is_the_frame(lq.read_trace(FRAME.assign(arrival=FRAME.arrival - pd.Timestamp("2024-01-01"))))
     assert lq.read_trace(FRAME, where="user=Bo").service_times.tolist() == [0]
 
 

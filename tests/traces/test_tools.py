@@ -159,6 +159,11 @@ FORMS = {
         }
     ),
     "SWF with tabs and no comments": lines("", lambda j: f"1\t{j.start // 1000}\t5\t{j.s}" + "\t-1" * 14),
+    "pods, one still running": lines(
+        "creation_time,scheduled_time,deletion_time",
+        lambda j: f"{j.start},{j.start},{j.end}",
+        f"{STARTS[3]},{STARTS[3]},",
+    ),
     "nginx with keys": nginx(lambda j: f'uct="0.001" rt={j.s} urt="9.000"'),
     "nginx with commas": nginx(lambda j: f"request_time={j.s}, upstream_time=0.001"),
     "nginx with upstream times first": nginx(lambda j: f"{['0.900', '0.001, 0.002', '0.800', '-'][j.id % 4]} {j.s} ."),

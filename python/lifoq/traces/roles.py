@@ -12,7 +12,7 @@ from lifoq.traces.values.dates import is_date
 from lifoq.traces.values.numbers import is_number
 
 # No column, one, or a date and a time of day.
-Columns: TypeAlias = tuple[int, ...]
+Indices: TypeAlias = tuple[int, ...]
 StampRole: TypeAlias = Literal["arrival", "end", "gaps"]
 
 _MEANINGS = {"duration": "durations", "arrival": "arrival times", "start": "starts", "end": "ends", "gaps": "gaps"}
@@ -21,10 +21,10 @@ _MEANINGS = {"duration": "durations", "arrival": "arrival times", "start": "star
 class Roles(NamedTuple):
     """The durations are in ``duration``, or else are ``end`` less ``start``. The arrivals follow from ``stamp``."""
 
-    duration: Columns
-    start: Columns
-    end: Columns
-    stamp: Columns
+    duration: Indices
+    start: Indices
+    end: Indices
+    stamp: Indices
     stamp_role: StampRole
 
 
@@ -63,7 +63,7 @@ class _RoleFinder:
     tool: LogFormat
     given: dict[str, int]
 
-    def durations(self) -> tuple[Columns, Columns, Columns]:
+    def durations(self) -> tuple[Indices, Indices, Indices]:
         """The column of durations, or those of starts and ends."""
         names, tool, given = self.names, self.tool, self.given
         if tool.advice and not (tool.duration or tool.end):
@@ -83,7 +83,7 @@ class _RoleFinder:
                 return (), self._one("start", starts), self._one("end", ends)
         return self._only_column(), (), ()
 
-    def stamp(self, duration: Columns, start: Columns, end: Columns) -> tuple[Columns, StampRole]:
+    def stamp(self, duration: Indices, start: Indices, end: Indices) -> tuple[Indices, StampRole]:
         """The column from which the arrival times follow, if there is one, and its role."""
         given, declared, values = self.given, self.names.declared, self.names.table.values
 
@@ -115,12 +115,12 @@ class _RoleFinder:
                 return self._one(role, found), role
         return (), "arrival"
 
-    def _candidates(self, role: str, patterns: tuple[str, ...]) -> list[Columns]:
+    def _candidates(self, role: str, patterns: tuple[str, ...]) -> list[Indices]:
         column = self.given.get(role, self.names.declared(getattr(self.tool, role)))
         found = self._with_times(self.names.matching(patterns)) if column is None else [column]
         return [self._with_date(i, ()) for i in found]
 
-    def _one(self, role: str, found: list[Columns]) -> Columns:
+    def _one(self, role: str, found: list[Indices]) -> Indices:
         found = list(dict.fromkeys(found))
         if len(found) > 1:
             labels = listed([self.names.label(columns[-1]) for columns in found], between=" or ")
@@ -142,7 +142,7 @@ class _RoleFinder:
         is_usual = 4 * len(cells) > len(self.names.table.sample)
         return is_usual and (is_date(cells[0]) or bool(re.fullmatch(r"1\d{9}(\d{3})*(\.\d+)?", cells[0])))
 
-    def _with_date(self, column: int, taken: Columns) -> Columns:
+    def _with_date(self, column: int, taken: Indices) -> Indices:
         """A column, with the date for its times of day or the times for its dates, if another column holds those."""
         keys, values, own = self.names.keys, self.names.table.values, self.names.keys[column]
         pairs = [(own, own.replace("date", "time")), (own.replace("time", "date"), own)]
@@ -157,7 +157,7 @@ class _RoleFinder:
                     return date, time
         return (column,)
 
-    def _only_column(self) -> Columns:
+    def _only_column(self) -> Indices:
         """The durations of a table whose names do not tell: its one column of numbers, or else an error."""
         names, table, spell = self.names, self.names.table, self.names.options.spell
         filled = [i for i in range(len(table.names)) if table.values(i)]

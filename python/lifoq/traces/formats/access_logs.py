@@ -8,12 +8,12 @@ from lifoq.traces.formats.format import LogFormat
 from lifoq.traces.tables.lines import LineSyntax, pattern_syntax
 from lifoq.traces.values.units import unit_in
 
-_QUOTED = r'[^"\\]*+(?:\\.[^"\\]*+)*+'
+_QUOTED = r'[^"\\]*+(?:\\.[^"\\]*+)*'
 _DATE = r"\[(\d[-+\w/:.]{18,34}+(?: ([-+]\d{4}))?)\]"
 _REQUEST = re.compile(rf'{_DATE}(?=(?: [^\s"]++){{0,2}} "{_QUOTED}"(?: \S++)?? (?:\d{{3}}|-) )')
 # A field may have a key, as in rt=0.1, and %T/%D is taken for its second part. A list such as "a, b" is one value.
-_KEY = r"(?:[A-Za-z_]\w*+[=:](?!/)|\**+\d++/(?=\d))?+"
-_VALUE = rf"""["\[]?+((?<="){_QUOTED}|(?<=\[)[^\]]*+|[^\s,*]*+(?:(?:, ?| : )[^\s,=]++(?!=))*+)\S*+"""
+_KEY = r"(?:[A-Za-z_]\w*+[=:](?!/)|\**+\d++/(?=\d))?"
+_VALUE = rf"""["\[]?+((?<="){_QUOTED}|(?<=\[)[^\]]*+|[^\s,*]*+(?:(?:, ?| : )[^\s,=]++(?!=))*)\S*+"""
 _FIELD = re.compile(rf" ++(?=\S)({_KEY}){_VALUE}")
 _ERROR_LOG = r"#|\d{4}/\d\d/\d\d \S+ \[\w+\]|\[\w{3} \w{3} [^\]]+\] \["
 
@@ -32,7 +32,7 @@ def _syntax(head: list[str]) -> LineSyntax | None:
 
     date, zone = (_DATE, ["zone"]) if dates[0][2] else (r"\[(\d[^\]]++)\]", [])
     pattern = r"\s*+" + r"(\S++) ++" * (before - 1) + r"(.{0,300}?) " + date
-    pattern += "".join(f"(?: ++{key or _KEY}{_VALUE})?+" for key in named)
+    pattern += "".join(f"(?: ++{key or _KEY}{_VALUE})?" for key in named)
     names = ["remote_addr", *[""] * (before - 1), "time_local", *zone, *(key[:-1] for key in named)]
     syntax = pattern_syntax(pattern, _ERROR_LOG, "Comments and lines of the error log", names)
     _name_fields(syntax, [row for row in map(syntax.split, lines) if row])

@@ -18,7 +18,7 @@ _ALB_FIELDS = (
     "target_group_arn trace_id domain_name chosen_cert_arn matched_rule_priority request_creation_time"
 )
 _ALB_START = re.compile(r"(\w+ )?\d{4}-\d\d-\d\dT[\d:.]+Z \S+ \S+:\d+ \S+ (-?[\d.]+ ){3}")
-_ALB_CELL = re.compile(r'"((?:[^"\\]|\\.)*+)"|(\S+)')
+_ALB_CELL = re.compile(r'"((?:[^"\\]|\\.)*)"|(\S+)')
 
 
 def _haproxy(head: list[str]) -> LineSyntax | None:

@@ -144,5 +144,8 @@ PODS = LogFormat(
     arrival="creation_time",
     start="scheduled_time",
     end="deletion_time",
-    exclusions=(matching("Pods that were never scheduled", "scheduled_time", ""),),
+    exclusions=(
+        matching("Pods that were never scheduled", "scheduled_time", ""),
+        matching("Pods that had not been deleted", "deletion_time", ""),
+    ),
 )

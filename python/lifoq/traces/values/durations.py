@@ -35,9 +35,9 @@ def read_durations(column: LogColumn, options: Options, option: str = "unit") ->
         found = Durations(seconds, unit, f"as a count, of which each takes {float(options.per_unit):g} {unit}")
     elif 2 * sum(map(is_clock, head)) > len(head):
         found = _from_clocks(column, options, option)
-    elif 2 * sum(_unit_after(cell) is not None for cell in head) > len(head):
+    elif have_units(head):
         _refuse_unit(column, options, option)
-        found = Durations(_from_numbers_with_units(column, options), "s", "each with its own unit")
+        found = Durations(read_with_units(column, options), "s", "each with its own unit")
     else:
         found = _from_numbers(column, options, option)
     column.reject(found.seconds < 0, "but a duration cannot be negative; correct or delete it")
@@ -84,7 +84,13 @@ def _unit_after(cell: str) -> str | None:
     return UNIT_WORDS.get(readings(match[2])[0].strip().casefold()) if match else None
 
 
-def _from_numbers_with_units(column: LogColumn, options: Options) -> Floats:
+def have_units(cells: list[str]) -> bool:
+    """Whether most cells are a number and a unit, as in ``250 ms``."""
+    return 2 * sum(_unit_after(cell) is not None for cell in cells) > len(cells)
+
+
+def read_with_units(column: LogColumn, options: Options) -> Floats:
+    """The seconds in a column of such cells."""
     numbers = {unit: number for number, unit in enumerate(UNITS)}
     units = column.cells.map(lambda cell: numbers.get(_unit_after(cell) or "", -1), np.int8)
     column.reject(units < 0, "but the other rows hold a number and a unit; correct it")

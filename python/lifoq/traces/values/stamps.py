@@ -12,6 +12,7 @@ from lifoq.traces.trace import Clock
 from lifoq.traces.values.cells import LogColumn
 from lifoq.traces.values.clocks import are_short, is_clock, read_clocks
 from lifoq.traces.values.dates import DATE_AND_TIME, is_date, read_dates
+from lifoq.traces.values.durations import have_units, read_with_units
 from lifoq.traces.values.numbers import is_number, read_numbers
 from lifoq.traces.values.units import UNITS, epoch_unit, to_seconds
 
@@ -43,6 +44,10 @@ def read_stamps(column: LogColumn, options: Options, duration_unit: str | None) 
         raise column.fault(f"which is not a plain number; leave out {options.spell('arrival_unit')}")
     if options.date_format is None and 2 * sum(map(is_clock, head)) > len(head):
         return _from_clocks(column, options)
+    if options.date_format is None and have_units(head):
+        times = read_with_units(column, options)
+        offsets = rounded(times - times.min(), float(np.abs(times).max()))
+        return Stamps(offsets, Clock(float(times.min())), "each with its own unit")
     instants, clock = read_dates(column, options)
     return Stamps((instants - instants.min()) / np.timedelta64(1, "s"), clock, "as dates")
 
