@@ -1,30 +1,127 @@
-"""Prints how often the 95% intervals hold the exact value, over 400 seeds of 200,000 customers."""
+"""Prints how often the 95% intervals hold the exact value. Usage: interval_coverage.py [TABLE ...] [--seeds N].
+
+An estimate is right if its interval holds the exact value or it comes with a warning. In the tables "ordinary" and
+"markovian", warnings and intervals without an upper end are false alarms; in "short" and "skewed" they are wanted.
+"""
+
+import argparse
+import warnings
+from operator import attrgetter
 
 import lifoq as lq
 import numpy as np
 
-EXPONENTIAL = lq.Exponential(mean=1)
-MODELS = {
-    "M/M/1, resume": lq.PreemptiveLIFO(0.7, EXPONENTIAL, "resume"),
-    "M/M/1, restart": lq.PreemptiveLIFO(0.2, EXPONENTIAL, "restart"),
-    "Gamma service, resample": lq.PreemptiveLIFO(0.6, lq.Gamma(2, 0.5), "resample"),
-    "Uniform service, restart": lq.PreemptiveLIFO(0.49, lq.Uniform(0, 2), "restart"),
-    "Gamma service, batches of 1 or 3, resume": lq.PreemptiveLIFO(
-        0.25, lq.Gamma(2, 0.5), "resume", batch={1: 0.5, 3: 0.5}
-    ),
-}
+Queue, EXPONENTIAL, GAMMA = lq.PreemptiveLIFO, lq.Exponential(mean=1), lq.Gamma(2, 0.5)
+BATCHES = {1: 0.5, 3: 0.5}
+MEASURES = ["sojourn_time", "number_in_system", "workload", "max_queue_length", "visits", "wasted_service"]
+KINDS = ["mean", "var", "tail of 5%", "p99"]
+
+
+def ordinary():
+    yield "M/M/1, resume", Queue(0.7, EXPONENTIAL, "resume"), 200_000
+    yield "M/M/1, resume", Queue(0.5, EXPONENTIAL, "resume"), 10_000
+    yield "M/M/1, resume", Queue(0.9, EXPONENTIAL, "resume"), 200_000
+    yield "M/M/1, restart", Queue(0.2, EXPONENTIAL, "restart"), 200_000
+    yield "Gamma, resample", Queue(0.6, GAMMA, "resample"), 200_000
+    yield "Uniform, restart", Queue(0.49, lq.Uniform(0, 2), "restart"), 200_000
+    yield "Lognormal(0, 1), resume", Queue(0.3, lq.Lognormal(0, 1), "resume"), 200_000
+    yield "Batches, resume", Queue(0.25, GAMMA, "resume", batch=BATCHES), 200_000
+    yield "Capacity 8, resume", Queue(1.2, GAMMA, "resume", capacity=8), 100_000
+    yield "M/G/1, FIFO", lq.MG1(0.7, GAMMA), 100_000
+    yield "M/G/1, LIFO", lq.MG1(0.7, GAMMA, "lifo"), 100_000
+    yield "M/M/1, sharing", lq.MG1(0.7, EXPONENTIAL, "ps"), 100_000
+    yield "Priority", lq.RelativePriority([0.3, 0.4], [GAMMA, EXPONENTIAL], [1, 3]), 100_000
+
+
+def short():
+    for load, customers in [(0.5, 100), (0.5, 1000), (0.8, 1000), (0.9, 1000), (0.9, 10_000), (0.9, 30_000)]:
+        yield "M/M/1, resume", Queue(load, EXPONENTIAL, "resume"), customers
+    for load in (0.97, 0.99, 0.9999):
+        yield "M/M/1, resume", Queue(load, EXPONENTIAL, "resume"), 30_000
+    yield "Constant, restart", Queue(0.68, lq.Deterministic(1), "restart"), 30_000
+    yield "Capacity 100", Queue(1, EXPONENTIAL, "resume", capacity=100), 30_000
+    yield "Capacity 20", Queue(1.5, EXPONENTIAL, "resume", capacity=20), 30_000
+    yield "M/G/1, FIFO", lq.MG1(0.98, GAMMA), 30_000
+    yield "Priority", lq.RelativePriority([0.5, 0.48], [GAMMA, EXPONENTIAL], [1, 0]), 30_000
+    for rate in (1e-6, 1e-4, 3e-4, 1e-3):
+        yield "Rare preemptions", Queue(rate, EXPONENTIAL, "restart"), 10_000
+    for rate in (2e-4, 1e-3):
+        yield "Rare class", lq.RelativePriority([0.5, rate], [EXPONENTIAL] * 2, [1, 0]), 10_000
+
+
+def skewed():
+    laws = [lq.Lognormal(0, sigma) for sigma in (1.5, 2, 3)] + [lq.Weibull(0.3, 1), lq.Gamma(0.01, 1)]
+    laws += [lq.Pareto(4.2, 1), lq.Discrete([1, 1e5], [1 - 1e-6, 1e-6]), lq.Discrete([1, 3000], [1 - 1e-4, 1e-4])]
+    for law in laws:
+        yield f"{law}, resume", Queue(0.3 / law.mean(), law, "resume"), 30_000
+    yield f"{laws[1]}, resample", Queue(0.05, laws[1], "resample"), 30_000
+    yield f"{laws[1]}, FIFO", lq.MG1(0.05, laws[1]), 30_000
+    yield "M/M/1, restart", Queue(0.42, EXPONENTIAL, "restart"), 30_000
+    yield "One long job, restart", Queue(0.3, lq.Discrete([1, 30], [1 - 1e-5, 1e-5]), "restart"), 30_000
+    yield "Rare large batch", Queue(0.3, EXPONENTIAL, "resume", batch={1: 1 - 1e-5, 10_000: 1e-5}), 30_000
+    yield "Rare long class", lq.RelativePriority([0.5, 1e-5], [GAMMA, lq.Exponential(mean=1e4)], [1, 1]), 30_000
+
+
+def questions(model):
+    """For each estimate that has an exact value: its measure, its kind, how to read it from a run, and that value."""
+    if isinstance(model, lq.RelativePriority):
+        for index, mean in enumerate(model.mean_waiting_times):
+            yield f"waiting_time[{index}]", "mean", lambda run, index=index: run.waiting_time[index].mean(), mean
+        return
+    for name in ["idle_probability", *["loss_probability"] * bool(getattr(model, "capacity", None))]:
+        yield name, "mean", attrgetter(name), getattr(model, name)
+    for name in MEASURES if isinstance(model, Queue) else ["waiting_time", "sojourn_time"]:
+        if name == "wasted_service" and model.preemption == "resume":
+            continue
+        for kind, method in zip(KINDS, ["mean", "var", "sf", "ppf"], strict=True):
+            try:
+                exact = getattr(model, name)
+                at = [exact.isf(0.05)] if method == "sf" else [0.99] * (method == "ppf")
+                value = getattr(exact, method)(*at)
+            except lq.NoFormulaError:
+                continue
+            yield name, kind, lambda run, n=name, m=method, at=at: getattr(getattr(run, n), m)(*at), value
+
+
+def outcome(read, run, exact):
+    """Whether the estimate is right, whether it warned, and whether its interval is unbounded."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            estimate = read(run)
+        except ValueError:
+            return True, True, True
+    return (
+        exact in estimate or bool(caught),
+        bool(caught),
+        estimate.high == np.inf or estimate.high == 1 > estimate.low == 0,
+    )
+
+
+def cell(shares):
+    right, warned, unbounded = 100 * shares
+    return f"{right:.1f}" + f", {warned:.0f} warn" * bool(warned) + f", {unbounded:.0f} open" * bool(unbounded > warned)
 
 
 def main():
-    print("| Model | Load | Measure | Mean | Tail of 5% | 99th percentile |\n" + "| --- " * 6 + "|")
-    for name, model in MODELS.items():
-        runs = [model.simulate(200_000, rng=seed, measures=["sojourn_time", "workload"]) for seed in range(400)]
-        for measure in ("sojourn_time", "workload"):
-            exact, shares = getattr(model, measure), []
-            for method, at in [("mean", []), ("sf", [exact.isf(0.05)]), ("ppf", [0.99])]:
-                value = getattr(exact, method)(*at)
-                shares.append(np.mean([value in getattr(getattr(run, measure), method)(*at) for run in runs]))
-            print(f"| {name} | {model.load:.2f} | `{measure}` | {' | '.join(f'{share:.1%}' for share in shares)} |")
+    tables = {table.__name__: table for table in (ordinary, short, skewed)}
+    parser = argparse.ArgumentParser()
+    parser.add_argument("tables", nargs="*", default=tables)
+    parser.add_argument("--seeds", type=int, default=400)
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore")
+    for table in arguments.tables:
+        print(
+            f"\n{table}, in percent\n\n| Model | Load | Customers | Measure | {' | '.join(KINDS)} |\n"
+            + "| --- " * 8
+            + "|"
+        )
+        for seed, (title, model, customers) in enumerate(tables[table]()):
+            runs, rows = lq.simulate_many([model] * arguments.seeds, customers, rng=seed), {}
+            for name, kind, read, exact in questions(model):
+                rows.setdefault(name, {})[kind] = cell(np.mean([outcome(read, run, exact) for run in runs], axis=0))
+            for name, cells in rows.items():
+                figures = " | ".join(cells.get(kind, "") for kind in KINDS)
+                print(f"| {title} | {model.load:.4g} | {customers:,} | {name} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -281,6 +281,7 @@ def simulate_replications(replications: Sequence[tuple[Simulator, Replication]],
 def replay(
     arrival_times: _Floats, service_times: _Floats, rule: Rule, capacity: int | None, seed: int
 ) -> dict[str, Any]: ...
+def ratio(sums: _Floats, sizes: _Floats) -> tuple[float, float, float, float]: ...
 def replay_fifo(
     arrival_times: _Floats,
     service_times: _Floats,

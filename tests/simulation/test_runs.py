@@ -1,6 +1,7 @@
 """The arguments of a simulation, and the object that it returns."""
 
 import pickle
+import pydoc
 import sys
 import types
 
@@ -89,6 +90,14 @@ def test_a_run_pickles_and_prints():
     )
 
 
+def test_help_names_the_quantity():
+    run = QUEUE.simulate(100, rng=1, points={"in_service": [(1, 1)]})
+    assert "from arrival to departure" in pydoc.render_doc(run.sojourn_time)
+    assert "simulated in_service.age" in pydoc.render_doc(run.in_service.age)
+    assert "logpmf" in pydoc.render_doc(run.visits)
+    assert type(run.visits).__doc__.startswith("The distribution of a whole number")
+
+
 def test_an_unstable_model_is_refused():
     with pytest.raises(lq.UnstableQueueError, match="load"):
         lq.PreemptiveLIFO(0.6, lq.Exponential(mean=1), "restart").simulate()
@@ -112,6 +121,8 @@ def test_an_unstable_model_is_refused():
         ({"confidence": 95}, "confidence is 95"),
         ({"threads": 0}, "threads is 0"),
         ({"executor": 4}, "executor is 4"),
+        ({"warmup": 1000}, "needs no warm-up"),
+        ({"seed": 1}, "give the seed as rng="),
         ({"progress": "yes"}, "progress is 'yes'"),
     ],
 )

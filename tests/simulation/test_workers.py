@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import lifoq as lq
 import pytest
+from lifoq import _core
 from lifoq.simulation import model
 from scipy import stats
 
@@ -35,6 +36,15 @@ def test_threads_do_not_change_the_result(rtol):
     models, customers = (MODELS[2:], 10**9) if rtol else (MODELS, 300_000)
     one, two, five = (bits(lq.simulate_many(models, customers, rng=1, rtol=rtol, threads=n)) for n in (1, 2, 5))
     assert one == two == five
+
+
+def test_the_environment_caps_the_threads(monkeypatch):
+    used, complete = [], _core.complete_runs
+    monkeypatch.setattr(_core, "complete_runs", lambda *given: (used.append(given[1]), complete(*given)))
+    monkeypatch.setenv("LIFOQ_NUM_THREADS", "1")
+    for threads in (None, 4):
+        QUEUE.simulate(100_000, threads=threads)
+    assert used == [1, 1]
 
 
 def test_a_process_pool_does_not_change_the_result():

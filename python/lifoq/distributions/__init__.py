@@ -28,6 +28,8 @@ have defaults, by an identity or by quadrature, which a subclass replaces if it 
     How its density decays, and from that whether E[X^order exp(tilt X)] is finite.
 ``_scale``
     A typical time, at which searches start. It exists even if the mean does not.
+``_steps``
+    A coarse staircase for ``sf``, by which a simulation judges whether it has seen enough of the tail.
 ``_transform``, ``_sampler``, ``_as_core_service(decomposed=)``
     The core's objects: its Laplace-Stieltjes transform, its random variates, and what a kernel takes.
 

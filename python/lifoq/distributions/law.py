@@ -18,6 +18,9 @@ from lifoq.distributions.decomposition import Decomposition
 from lifoq.distributions.distribution import Distribution
 from lifoq.distributions.smoothness import Smoothness
 
+# Four to a doubling, in units of the mean.
+_STEP_ENDS = np.append(0, 2 ** (np.arange(-24, 180) / 4))
+
 
 class Tail(NamedTuple):
     """Far out, the density is like exp(-rate t) t^(-tail_index - 1). The lesser of two tails is the heavier."""
@@ -62,6 +65,22 @@ class Law(Distribution):
         """A typical time, which exists even if the mean does not."""
         positive = self.sf(0)
         return float(self.isf(0.5 * positive)) if positive else 1.0
+
+    @cached_property
+    def _steps(self) -> tuple[Floats, Floats]:
+        """A coarse staircase for ``sf``: points from 0 up, and its value between each and the next."""
+        mean = self.mean()
+        points = (mean if 0 < mean < math.inf else self._scale) * _STEP_ENDS
+        middles = points[1:] * 2**-0.125
+        (low, high), tails = self.support(), np.zeros(middles.size)
+        first, last = middles.searchsorted(low), middles.searchsorted(high)
+        tails[:first], inside = 1, middles[first:last]
+        with np.errstate(all="ignore"):
+            if inside.size:
+                exact = self._exactly_integrable
+                tails[first:last] = self._sf(inside) if exact else np.exp(self._decomposition.log_mass(above=inside))
+        count = np.count_nonzero(tails > 1e-100)
+        return points[: count + 1], tails[:count]
 
     def _as_core_service(self, *, decomposed: bool) -> core.Service:
         parts = self._decomposition if decomposed else Decomposition()

@@ -33,16 +33,23 @@ class SimulatedService:
 
 # The core reads each label in ``simulation/lifo/measures.rs``.
 MEASURES = {
-    "sojourn_time": Measure(("sojourn_time",)),
-    "number_in_system": Measure(("number_in_system",), is_count=True),
-    "workload": Measure(("workload",)),
-    "visits": Measure(("visits",), is_count=True),
-    "dilated_service": Measure(("dilated_service",)),
-    "wasted_service": Measure(("wasted_service",)),
-    "busy_period": Measure(("busy_period",)),
-    "busy_period_customers": Measure(("busy_period_customers",), is_count=True),
-    "max_queue_length": Measure(("max_queue_length",), is_count=True),
+    name: Measure((name,), meaning, is_count)
+    for name, is_count, meaning in [
+        ("sojourn_time", False, "The time from arrival to departure of each customer served."),
+        ("number_in_system", True, "The number of customers present at a random time."),
+        ("workload", False, "The service that those present at a random time would need if nobody else arrived."),
+        ("visits", True, "The number of times that each customer served entered service."),
+        ("dilated_service", False, "The whole time at the server of each customer served, wasted attempts included."),
+        ("wasted_service", False, "The time at the server of each customer served, less its own service."),
+        ("busy_period", False, "The length of each busy period."),
+        ("busy_period_customers", True, "The number of customers served in each busy period."),
+        ("max_queue_length", True, "The most customers present at once in each busy period."),
+    ]
+} | {
     "in_service": Measure(
-        ("in_service.age", "in_service.remaining", "in_service.total"), by_default=False, joint=SimulatedService
+        ("in_service.age", "in_service.remaining", "in_service.total"),
+        "The service found in progress at a random time: its age, what remains of it, or their total.",
+        by_default=False,
+        joint=SimulatedService,
     ),
 }

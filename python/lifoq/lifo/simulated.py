@@ -1,18 +1,23 @@
 """The simulated side of the preemptive LIFO queue."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from lifoq import _checks, _core
-from lifoq._checks import Seed
+from lifoq._checks import Floats, Seed
 from lifoq.arrivals.batch import Batch
 from lifoq.arrivals.process import ArrivalProcess
 from lifoq.distributions.law import Law
+from lifoq.lifo.dependence import DEPENDENCE, OnService
 from lifoq.lifo.measures import MEASURES
 from lifoq.lifo.records import Records, SamplePath
 from lifoq.lifo.rules import Rule
 from lifoq.lifo.solvers.base import Solver
+from lifoq.simulation.extremes import unseen_share
 from lifoq.simulation.model import Simulated
 from lifoq.simulation.protocol import Measure, SimulatorSpec, Statistic
 
@@ -115,6 +120,42 @@ class SimulatedLIFO(Simulated):
     def _lattice(self, label: str) -> float | None:
         whole_services = self._rule._keeps_atoms and label in ("sojourn_time", "busy_period", "dilated_service")
         return self.service._smoothness.span if whole_services and self.service._smoothness.atomic else None
+
+    def _is_constant(self, label: str) -> bool:
+        alone, keeps_work = self.capacity == 1, self._rule._keeps_atoms
+        if label == "max_queue_length":
+            return self._batch.sizes[0] >= (self.capacity or math.inf)
+        if label in ("visits", "busy_period_customers"):
+            return alone
+        if label == "wasted_service":
+            return alone or keeps_work
+        whole = {"in_service.total": True, "dilated_service": alone or keeps_work, "sojourn_time": alone}
+        return whole.get(label, alone and label == "busy_period") and len(set(self.service.support())) == 1
+
+    def _rests_on_long_cycles(self, label: str, order: int) -> bool:
+        return order >= DEPENDENCE[label.partition(".")[0]].on_long_cycles
+
+    def _unseen_share(self, label: str, order: int, customers: int) -> float:
+        on_service, on_batch, _ = DEPENDENCE[label.partition(".")[0]]
+        return self._unseen(on_service, order, on_batch(order), customers)
+
+    def _unseen_work(self, customers: int) -> float:
+        return self._unseen(DEPENDENCE["dilated_service"].on_service, 1, 1, customers)
+
+    def _unseen(self, on_service: OnService, order: int, batch_power: int, customers: int) -> float:
+        rate, batch = self._arrivals.rate, self._batch
+
+        def of_service(services: Floats) -> Floats:
+            work = rate * services
+            preemptions = work if self.capacity == 1 else self._rule._preemptions_given(work, rate)
+            # The service in the last place runs to its end.
+            return on_service(work, np.maximum(preemptions, work) if self.capacity else preemptions, order)
+
+        share = unseen_share(self.service._steps, customers, of_service)
+        if batch.sizes.size == 1 or not batch_power:
+            return share
+        sizes = np.arange(batch.tail.size + 1.0), batch.tail
+        return 1 - (1 - share) * (1 - unseen_share(sizes, customers / batch.mean, lambda x: x**batch_power))
 
     def _loses_customers(self) -> bool:
         return self.capacity is not None

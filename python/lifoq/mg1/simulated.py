@@ -4,11 +4,18 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from lifoq import _core
+from lifoq._checks import Floats
+from lifoq.simulation.extremes import unseen_share
 from lifoq.simulation.model import Simulated
 from lifoq.simulation.protocol import Measure, SimulatorSpec, Statistic
 
-MEASURES = {name: Measure((name,)) for name in ("waiting_time", "sojourn_time")}
+MEASURES = {
+    "waiting_time": Measure(("waiting_time",), "The sojourn time of each customer, less its own service."),
+    "sojourn_time": Measure(("sojourn_time",), "The time from arrival to departure of each customer."),
+}
 
 
 class SimulatedMG1(Simulated):
@@ -37,6 +44,24 @@ class SimulatedMG1(Simulated):
         return self.service._has_moment(2)
 
     def _has_interval(self, label: str, order: int) -> bool:
-        # Unless arrivals go straight into service, a long service delays as many customers as it is long.
-        blocks_others = self.discipline not in ("ps", "preemptive-lifo")
-        return self.service._has_moment(2 * (order + blocks_others))
+        return self.service._has_moment(2 * (order + self._blocks_others))
+
+    def _unseen_share(self, label: str, order: int, customers: int) -> float:
+        if not order:
+            return 0.0
+
+        def growth(services: Floats) -> Floats:
+            work = self.arrival_rate * services
+            if self._blocks_others:
+                return work**order * (work / (order + 1) + (label == "sojourn_time"))
+            return work**order
+
+        return unseen_share(self.service._steps, customers, growth)
+
+    def _unseen_work(self, customers: int) -> float:
+        return unseen_share(self.service._steps, customers, np.positive)
+
+    @property
+    def _blocks_others(self) -> bool:
+        """Unless arrivals go straight into service, a long service delays as many customers as it is long."""
+        return self.discipline not in ("ps", "preemptive-lifo")

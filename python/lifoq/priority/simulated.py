@@ -1,12 +1,16 @@
 """The simulated side of relative priority."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from lifoq import _core
 from lifoq._checks import Floats
 from lifoq._errors import NoFormulaError
+from lifoq.laws import Mixture
+from lifoq.simulation.extremes import unseen_share
 from lifoq.simulation.model import Simulated
 from lifoq.simulation.protocol import Measure, SimulatorSpec, Statistic
 
@@ -26,7 +30,8 @@ class SimulatedPriority(Simulated):
         def mean_waiting_times(self) -> Floats: ...
 
     def _measures(self) -> Mapping[str, Measure]:
-        return {"waiting_time": Measure(tuple(f"waiting_time[{index}]" for index in range(len(self.weights))))}
+        labels = tuple(f"waiting_time[{index}]" for index in range(len(self.weights)))
+        return {"waiting_time": Measure(labels, "The wait before service of each customer of one class.")}
 
     def _simulator(self, statistics: Sequence[Statistic], limit: int) -> SimulatorSpec:
         laws, greatest = [law._sampler for law in self.services], max(self.weights)
@@ -40,6 +45,17 @@ class SimulatedPriority(Simulated):
 
     def _has_interval(self, label: str, order: int) -> bool:
         return all(law._has_moment(2 * order + 2) for law in self.services)
+
+    def _unseen_share(self, label: str, order: int, customers: int) -> float:
+        steps, rate = self._any_service._steps, sum(self.arrival_rates)
+        return unseen_share(steps, customers, lambda services: (rate * services) ** (order + 1)) if order else 0.0
+
+    def _unseen_work(self, customers: int) -> float:
+        return unseen_share(self._any_service._steps, customers, np.positive)
+
+    @cached_property
+    def _any_service(self) -> Mixture:
+        return Mixture(self.services, np.divide(self.arrival_rates, sum(self.arrival_rates)))
 
     def _exact(self, label: str, method: str | None, *arguments: float) -> float:
         if label == "idle_probability":

@@ -1,13 +1,15 @@
 """A simulated number with its uncertainty."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from lifoq.simulation.as_value import AsValue
+
+_INTERVAL = ("low", "high", "stderr")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +44,25 @@ class Estimate(AsValue):
                 value=float(self.value), low=float(self.low), high=float(self.high), stderr=float(self.stderr)
             )
 
+    @classmethod
+    def _deferred(cls, value: float, confidence: float, complete: Callable[[], "Estimate"]) -> "Estimate":
+        """An estimate whose interval is worked out when it is first read, which can take as long as a short run."""
+        estimate = object.__new__(cls)
+        vars(estimate).update(value=value, confidence=confidence, _complete=complete)
+        return estimate
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _INTERVAL:
+            return super().__getattr__(name)
+        if complete := vars(self).get("_complete"):
+            whole = complete()
+            vars(self).update({field: getattr(whole, field) for field in _INTERVAL})
+            vars(self).pop("_complete", None)
+        return object.__getattribute__(self, name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def __len__(self) -> int:
         if isinstance(self.value, float):
             raise TypeError("this estimate is one number, not an array; its interval is .low to .high")
@@ -62,7 +83,7 @@ class Estimate(AsValue):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Estimate):
             return NotImplemented
-        return all(np.array_equal(mine, getattr(other, name)) for name, mine in vars(self).items())
+        return all(np.array_equal(mine, getattr(other, name)) for name, mine in self.__getstate__().items())
 
     def __repr__(self) -> str:
         value, low, high = self._texts()

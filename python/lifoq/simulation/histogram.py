@@ -1,6 +1,7 @@
 """Tails and quantiles from the bins of a run."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +16,11 @@ from lifoq.simulation.intervals import ROUNDING, RegenerativeEstimator
 _MAX_TIME = 1e308
 
 
+def _clip(values: Floats, low: float, high: float) -> Floats:
+    """As ``np.clip``, whose overhead is several times the work on arrays this small."""
+    return np.minimum(np.maximum(values, low), high)
+
+
 class Histogram:
     """The bins that are not empty, closed on the right. A bin of no width holds one exact value.
 
@@ -27,9 +33,12 @@ class Histogram:
     ) -> None:
         self._step, self._estimator = step, estimator
         self._counts, self._edges = bins.counts.T, (bins.lower, bins.upper)
-        self._lower, self._upper = np.clip(self._edges, extremes[0], min(extremes[1], _MAX_TIME))
+        self._lower, self._upper = _clip(np.array(self._edges), extremes[0], min(extremes[1], _MAX_TIME))
         # Row b counts the values in bin b or above; the last row is 0.
-        self._tails = np.vstack([self._counts[::-1].cumsum(axis=0)[::-1], np.zeros(len(bins.counts))])
+        self._tails = np.zeros((bins.lower.size + 1, len(bins.counts)), order="F")
+        np.cumsum(self._counts[::-1], axis=0, out=self._tails[-2::-1])
+        self._totals = self._counts.sum(axis=1)
+        self._masses = self._totals / estimator.size
 
     def above(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """Each group's count above x, and the shares by which interpolation may have overstated or understated it."""
@@ -40,12 +49,33 @@ class Histogram:
             part = np.where(nudged >= upper, 0.0, np.where(x <= lower, 1.0, (upper - x) / (upper - lower)))
         counts = self._tails[index + 1] + part[..., None] * self._counts[index]
         inside = (x > self._edges[0][index]) & (nudged >= lower) & (nudged < upper)
-        mass = inside * self._counts[index].sum(axis=-1) / self._estimator.size
+        mass = inside * self._masses[index]
         return (
             counts,
             mass * np.minimum(self._uneven_share[index], part),
             mass * np.minimum(self._uneven_share[index], 1 - part),
         )
+
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+        return float(self._lower[0]), float(self._upper[-1])
+
+    def sums(self, function: Callable[[Floats], Floats]) -> tuple[Floats, float]:
+        """Each group's sum of a function of its values, and how far the bins' widths may put the mean of it off."""
+        left, middle, right = map(function, (self._lower, self._lower / 2 + self._upper / 2, self._upper))
+        with np.errstate(invalid="ignore"):
+            errors = self._uneven_share * np.abs(right - left) + np.abs((left - middle) + (right - middle))
+        return middle @ self._counts, float(np.nansum(errors * self._masses)) / 2
+
+    def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+        """Values drawn from those that were seen."""
+        index = rng.choice(self._masses.size, shape, p=self._masses)
+        return self._lower[index] + rng.random(shape) * (self._upper - self._lower)[index]
+
+    def uneven_between(self, low: Floats, high: Floats) -> Floats:
+        """The share of the values that may be atoms, in the bins that meet each range."""
+        sums = np.append(0, np.cumsum(self._uneven_share * self._masses))
+        return sums[np.searchsorted(self._lower, high, side="right")] - sums[np.searchsorted(self._upper, low)]
 
     def quantile(self, tail: Floats) -> Estimate:
         """The least x whose tail is at most ``tail``. The interval holds each x whose tail could be that."""
@@ -65,9 +95,9 @@ class Histogram:
 
     def _crossing(self, curve: Floats, level: Floats, side: int) -> Floats:
         """Where a falling curve, given at the edges, reaches ``level``, shifted by the uneven share of that bin."""
-        index: NDArray[np.intp] = np.minimum(np.searchsorted(-curve[1:], -level * (1 + ROUNDING)), curve.size - 2)
+        index: NDArray[np.intp] = (-curve[1:-1]).searchsorted(-level * (1 + ROUNDING))
         drop = np.maximum(curve[index] - curve[index + 1], 1e-300)
-        part = np.clip(np.clip((curve[index] - level) / drop, 0, 1) + side * self._uneven_share[index], 0, 1)
+        part = _clip(_clip((curve[index] - level) / drop, 0, 1) + side * self._uneven_share[index], 0, 1)
         return self._lower[index] + part * (self._upper[index] - self._lower[index])
 
     @cached_property
@@ -76,14 +106,16 @@ class Histogram:
 
         It is the amount by which the bin differs from its neighbours, beyond chance.
         """
-        (lower, upper), totals = self._edges, self._counts.sum(axis=1)
+        (lower, upper), totals = self._edges, self._totals
         with np.errstate(all="ignore"):
-            widening = np.nan_to_num((upper - lower)[1:] / (upper - lower)[:-1], posinf=1, nan=1)
+            widths = upper - lower
+            widening = widths[1:] / widths[:-1]
+            widening[~np.isfinite(widening)] = 1
             adjacent = lower[1:] == upper[:-1]
             expected = np.zeros_like(totals)
             expected[1:] += np.where(adjacent, totals[:-1] * widening, 0) / 2
             expected[:-1] += np.where(adjacent, totals[1:] / widening, 0) / 2
             # The atoms of a fine lattice look evenly spread, but each may lie on either side of a point.
-            grain = np.nan_to_num(self._step / (upper - lower), posinf=0) if self._step else 0
+            grain = np.where(widths > 0, self._step / widths, 0) if self._step else 0
         uneven = (np.abs(totals - expected) - 4 * np.sqrt(totals + expected)) / totals
-        return np.clip(np.maximum(uneven, 0.5 * grain), 0, 1)
+        return _clip(np.maximum(uneven, 0.5 * grain), 0, 1)

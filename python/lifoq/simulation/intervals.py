@@ -5,46 +5,94 @@ of two sums over the groups, and its error is read from how much the groups disa
 """
 
 import math
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from lifoq import _core
 from lifoq._checks import Floats
+from lifoq.simulation.adequacy import Adequacy
 from lifoq.simulation.estimate import Estimate
 
 # The relative rounding error allowed for in a time, so that an interval about a constant holds it.
 ROUNDING = _core.TIME_ROUNDING
+# The groups understate the skewness of a mean, most of all when it is too low. So it is taken as the greater of theirs
+# times the first number, and the second over the root of the effective number of cycles; more so for higher moments.
+# A share of rare events that come in clusters is given the third times its relative error. benches/interval_coverage.py
+# shows the coverage by which they were set.
+_SKEWNESS_FACTOR = 1.5
+_CYCLE_SKEWNESS = 4.0
+_CLUSTER_SKEWNESS = 2.5
 
 
 class RegenerativeEstimator:
     """The number of observations in each group. Sums passed to the methods have the group on their last axis."""
 
-    def __init__(self, sizes: Floats, cycles: float, confidence: float) -> None:
+    def __init__(self, sizes: Floats, assess: Callable[[], Adequacy], confidence: float) -> None:
+        self.sizes, self.size, self.assess, self.confidence = sizes, sum(sizes.tolist()), assess, confidence
+        # Groups of unequal size tell less than as many equal ones.
+        self._effective = self.size**2 / float(sizes.dot(sizes))
+        self._enough = self._effective > 1.5
+        self._correction = self._effective / (self._effective - 1) if self._enough else 1.0
+
+    @cached_property
+    def adequacy(self) -> Adequacy:
+        return self.assess()
+
+    @cached_property
+    def t(self) -> float:
+        """The quantile of Student's law. SciPy is slow to import, so that waits until here."""
         from scipy.special import stdtrit
 
-        self.sizes, self.size, self.confidence = sizes, float(sizes.sum()), confidence
-        # RegenerativeEstimator of unequal size tell less than as many equal ones.
-        effective = self.size**2 / float(np.square(sizes).sum())
-        self._enough = effective > 1.5
-        self.t = float(stdtrit(effective - 1, (1 + confidence) / 2)) if self._enough else 1.0
-        self._correction = effective / (effective - 1) if self._enough else 1.0
-        self._independent = min(self.size, cycles)
+        return float(stdtrit(self._effective - 1, (1 + self.confidence) / 2)) if self._enough else 1.0
 
-    def ratio(self, sums: Floats) -> tuple[Floats, Floats]:
-        """The sum for each observation, and its standard error."""
-        value = sums.sum(axis=-1) / self.size
+    @property
+    def _independent(self) -> float:
+        return min(self.size, self.adequacy.trials)
+
+    def mean(self, sums: Floats, *, constant: bool = False, floor: float = 0.0, bias: float = 0.0) -> Estimate:
+        """The mean of observations that are never below ``floor``, and may be off by ``bias``.
+
+        The interval is Student's, widened on the side of the skew to the score interval for a variance that grows
+        linearly with the mean. Observations that never varied bound nothing, unless they are known to be ``constant``.
+        """
+        _, value, norm, skewness = _core.ratio(sums, self.sizes)
+        if not math.isfinite(value):
+            return Estimate(value if value < 0 else math.inf, floor, math.inf, math.inf, self.confidence)
+        return Estimate._deferred(
+            value, self.confidence, partial(self._around, value, norm, skewness, constant, floor, bias)
+        )
+
+    def _around(
+        self, value: float, norm: float, skewness: float, constant: bool, floor: float, bias: float
+    ) -> Estimate:
+        rounding = ROUNDING * abs(value)
+        if constant:
+            return Estimate(value, max(value - rounding - bias, floor), value + rounding + bias, 0.0, self.confidence)
         if not self._enough:
-            return value, np.full_like(value, math.inf)
-        residuals = sums - value[..., None] * self.sizes
-        return value, np.hypot.reduce(residuals, axis=-1) * math.sqrt(self._correction) / self.size
+            return Estimate(value, floor, math.inf, math.inf, self.confidence)
+        stderr = norm * math.sqrt(self._correction) / self.size
+        if stderr <= rounding:
+            low = value - (value - floor) * self._wilson(0.0, self._independent)
+            return Estimate(value, low, math.inf, stderr, self.confidence)
+        skewness, adequacy = _SKEWNESS_FACTOR * skewness, self.adequacy
+        below = stderr * self._reach(-skewness)
+        skewness = max(skewness, _CYCLE_SKEWNESS / math.sqrt(adequacy.cycles))
+        # The squares and higher powers that a few values dominate are skewed far more than the values.
+        above = stderr * self._reach(skewness * (1 + (max(adequacy.order, 1) - 1) * skewness))
+        if adequacy.too_few_cycles or adequacy.unseen >= 1:
+            above = math.inf
+        else:
+            above += abs(value) * adequacy.unseen / (1 - adequacy.unseen)
+        slack = rounding + bias
+        return Estimate(value, max(value - below - slack, floor), value + above + slack, stderr, self.confidence)
 
-    def mean(self, sums: Floats) -> Estimate:
-        """The mean of observations that are never negative, with Student's interval."""
-        if not np.isfinite(sums).all():
-            return Estimate(math.inf, 0.0, math.inf, math.inf, self.confidence)
-        value, stderr = self.ratio(sums)
-        half_width = self.t * stderr + ROUNDING * value
-        return Estimate(value, np.maximum(value - half_width, 0), value + half_width, stderr, self.confidence)
+    def _reach(self, skewness: Any) -> Any:
+        """The root d of d² = t² (1 + skewness d), or t if that is more."""
+        pull = 0.5 * self.t * skewness * (skewness > 0)
+        return self.t * (pull + (1 + pull * pull) ** 0.5)
 
     def share(self, counts: Floats) -> Estimate:
         """The share of observations that were counted.
@@ -52,22 +100,26 @@ class RegenerativeEstimator:
         The interval is Wilson's, for as many independent observations as would give the same standard error. For an
         event never seen there is no standard error, and each cycle stands for one observation.
         """
-        value, stderr = self.ratio(counts)
-        value = np.clip(value, 0, 1)
-        if not self._enough:
+        value = np.minimum(np.maximum(counts.sum(axis=-1) / self.size, 0), 1)
+        # The groups come first in memory, so that these sums run along whole rows.
+        residuals = np.multiply.outer(self.sizes, value.T)
+        residuals -= counts.T
+        stderr = np.sqrt(np.einsum("g...,g...", residuals, residuals).T * self._correction) / self.size
+        if not self._enough or self.adequacy.too_few_cycles:
+            stderr = stderr if self._enough else np.full_like(value, math.inf)
             return Estimate(value, np.zeros_like(value), np.ones_like(value), stderr, self.confidence)
         binomial = value * (1 - value)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            trials = np.where(binomial > 0, np.minimum(binomial / stderr**2, self.size), self._independent)
-        unseen = self._wilson(np.zeros(()), self._independent)
-        low, high = (
-            1 - np.maximum(self._wilson(1 - value, trials), unseen),
-            np.maximum(self._wilson(value, trials), unseen),
-        )
-        return Estimate(value, low, high, stderr, self.confidence)
+        trials = np.where(binomial > 0, np.minimum(binomial / (stderr**2 + 1e-300), self.size), self._independent)
+        # The first row is for the event, and the second for its complement.
+        both = np.array([value, 1 - value])
+        reach = np.maximum(self._wilson(both, trials), self._wilson(0.0, self._independent)) - both
+        clustered = _CLUSTER_SKEWNESS * (1 - trials / self.size) * (1 - 2 * both) * stderr / np.maximum(both, 1e-300)
+        reach = np.maximum(reach, stderr * self._reach(clustered))
+        high, other = np.minimum(both + reach + self.adequacy.unseen * (1 - both), 1)
+        return Estimate(value, np.minimum(1 - other, value), high, stderr, self.confidence)
 
-    def _wilson(self, share: Floats, trials: Floats | float) -> Floats:
+    def _wilson(self, share: Any, trials: Any) -> Any:
         """The upper end of Wilson's interval, with the correction for continuity."""
         share, pull = np.minimum(share + 0.5 / trials, 1), self.t**2 / (2 * trials)
         upper = (share + pull + np.sqrt(pull * (2 * share * (1 - share) + pull))) / (1 + 2 * pull)
-        return np.where(share < 1, np.minimum(upper, 1), 1.0)
+        return np.minimum(np.maximum(upper, share), 1)

@@ -1,8 +1,8 @@
 """The entry points: ``simulate`` for a model, and `simulate_many`."""
 
-import os
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Mapping
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,11 +26,32 @@ BUSY_PERIOD_LIMIT = 20_000_000
 # from fewer is too often narrow by luck.
 PILOT_CUSTOMERS = 50_000
 MIN_BUSY_PERIODS = 5_000
+# A run this short is one replication, which only one thread can work on.
+_ONE_REPLICATION = 2**15
+
+# Arguments that other simulators take, and what to do in their place.
+_ADVICE = dict.fromkeys(
+    ["warmup", "warm_up", "burn_in"], "leave it out: a run is made of whole regeneration cycles, so it needs no warm-up"
+) | dict.fromkeys(["seed", "random_state"], "give the seed as rng=")
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def _advising(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    @wraps(function)
+    def checked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        for name in filter(_ADVICE.__contains__, keywords):
+            raise TypeError(f"{name} is {_checks.shown(keywords[name])}, but is no argument here; {_ADVICE[name]}")
+        return function(*arguments, **keywords)
+
+    return checked
 
 
 class Simulated(SimulationModel):
     """Gives a model its ``simulate`` method."""
 
+    @_advising
     def simulate(
         self,
         customers: int = 1_000_000,
@@ -66,7 +87,7 @@ class Simulated(SimulationModel):
         confidence : float
             The level of the intervals.
         threads : int, optional
-            The default is one for each CPU; with an ``executor``, one for each task.
+            The default is one for each CPU; with an ``executor``, one for each task. ``LIFOQ_NUM_THREADS`` caps it.
         executor : concurrent.futures.Executor, optional
             Does the work elsewhere. Dask's ``client.get_executor()`` spreads it over a cluster.
         progress : bool, optional
@@ -110,6 +131,7 @@ class Simulated(SimulationModel):
         )[0]
 
 
+@_advising
 def simulate_many(
     models: Iterable[Simulated],
     customers: int = 1_000_000,
@@ -153,9 +175,7 @@ def simulate_many(
         raise TypeError(f"executor is {_checks.shown(executor)}; give a concurrent.futures.Executor")
     if executor is not None and hasattr(executor, "get_executor"):
         executor = executor.get_executor()
-    if threads is None:
-        threads = _cpus() if executor is None else 1
-    threads = _checks.whole("threads", threads, 1, MAX_THREADS)
+    threads = None if threads is None else _checks.whole("threads", threads, 1, MAX_THREADS)
     if isinstance(measures, Iterable) and not isinstance(measures, str):
         measures = list(measures)
 
@@ -164,7 +184,10 @@ def simulate_many(
     prepared = _prepare(models, measures, points)
     if rtol is not None and not all(asked.measures for asked, _, _ in prepared):
         raise ValueError("rtol applies to the means of the measures, and measures is empty; name at least one")
-    seeds = _checks.generator(rng).integers(2**64, size=len(models), dtype=np.uint64).tolist()
+    seeds = _seeds(rng, len(models))
+    if customers < _ONE_REPLICATION and len(models) == 1:
+        # Counting the cores takes as long as a short run.
+        threads = 1
     first = customers if rtol is None else min(customers, PILOT_CUSTOMERS)
     work = [
         ActiveRun(spec, built, _core.Tallies(seed, first))
@@ -185,17 +208,19 @@ def simulate_many(
     return runs
 
 
-def _cpus() -> int:
-    return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, MAX_THREADS)
+def _seeds(rng: Seed, count: int) -> list[int]:
+    if type(rng) is int and rng >= 0:
+        # The same numbers as below, in half the time.
+        return np.random.PCG64(rng).random_raw(count).tolist()
+    return _checks.generator(rng).integers(2**64, size=count, dtype=np.uint64).tolist()
 
 
 def _prepare(
     models: list[Simulated], measures: Any, points: Any
 ) -> list[tuple[Request, SimulatorSpec, _core.Simulator]]:
     """Check each model and build its simulator. What repeats is done once, which matters to many short runs."""
-    requests: dict[tuple[Any, ...], Request] = {}
     prepared: dict[int, tuple[Request, SimulatorSpec, _core.Simulator]] = {}
-    heavy = []
+    heavy, previous = [], None
     for index, model in enumerate(models):
         if not isinstance(model, Simulated):
             raise TypeError(
@@ -203,8 +228,8 @@ def _prepare(
             )
         if id(model) not in prepared:
             offered = model._measures()
-            key = tuple(offered.values())
-            asked = requests[key] = requests.get(key) or request(offered, measures, points)
+            if offered != previous:
+                previous, asked = offered, request(offered, measures, points)
             spec = model._simulator(asked.statistics, BUSY_PERIOD_LIMIT)
             prepared[id(model)] = asked, spec, spec()
             if not model._has_light_busy_period():

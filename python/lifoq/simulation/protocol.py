@@ -16,6 +16,8 @@ class Measure(NamedTuple):
 
     # One for each distribution that it consists of. Several are returned as a tuple, unless there is a `joint`.
     labels: tuple[str, ...]
+    # What it is, as one sentence for ``help``.
+    meaning: str
     is_count: bool = False
     by_default: bool = True
     # Builds the result from the distributions, and from the indicators that the first two exceed pairs of points.
@@ -48,6 +50,26 @@ class SimulationModel:
     def _has_light_busy_period(self) -> bool:
         """Whether the busy period has a finite variance."""
         raise NotImplementedError
+
+    def _rests_on_long_cycles(self, label: str, order: int) -> bool:
+        """Whether the few longest cycles can sway a moment of a statistic, or at order 0 its probabilities."""
+        return True
+
+    def _unseen_share(self, label: str, order: int, customers: int) -> float:
+        """The share of that moment, or at order 0 of the observations, due to what so many customers may not bring."""
+        raise NotImplementedError
+
+    def _unseen_work(self, customers: int) -> float:
+        """The same for the work that the server is given."""
+        raise NotImplementedError
+
+    def _longest_return(self) -> float:
+        """The mean number of customers until the arrivals next enter their rarest state."""
+        return 0.0
+
+    def _is_constant(self, label: str) -> bool:
+        """Whether a statistic has only one possible value."""
+        return False
 
     def _lattice(self, label: str) -> float | None:
         """The span of a lattice that holds every value of a time, if there is one."""

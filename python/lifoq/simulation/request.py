@@ -1,6 +1,7 @@
 """What a run is asked to tally."""
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from lifoq import _checks
@@ -19,6 +20,19 @@ class Request(NamedTuple):
 
 def request(offered: Mapping[str, Measure], measures: Any, points: Any) -> Request:
     """Check ``measures`` and ``points`` against what a model offers."""
+    plain = measures is None or (isinstance(measures, list) and all(isinstance(name, str) for name in measures))
+    if plain and points is None:
+        return _remembered(tuple(offered.items()), None if measures is None else tuple(measures))
+    return _checked(offered, measures, points)
+
+
+@lru_cache(64)
+def _remembered(offered: tuple[tuple[str, Measure], ...], measures: tuple[str, ...] | None) -> Request:
+    """A sweep asks the same of every model."""
+    return _checked(dict(offered), measures, None)
+
+
+def _checked(offered: Mapping[str, Measure], measures: Any, points: Any) -> Request:
     if measures is None:
         measures = [name for name, measure in offered.items() if measure.by_default]
     elif isinstance(measures, str):

@@ -1,12 +1,12 @@
 """The result of a simulation."""
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from lifoq import _core
 from lifoq._errors import NoFormulaError
+from lifoq.simulation.adequacy import MIN_CUSTOMERS_TO_WARN, assess
 from lifoq.simulation.estimate import Estimate
 from lifoq.simulation.intervals import RegenerativeEstimator
 from lifoq.simulation.protocol import SimulationModel
@@ -50,17 +50,12 @@ class Run:
     @property
     def idle_probability(self) -> Estimate:
         """The share of time for which the server is idle."""
-        counts = self._tallies.counts()
-        estimator = RegenerativeEstimator(counts.observations, counts.regenerations.sum(), self.confidence)
-        return estimator.share(counts.found_idle)
+        return self._probability("idle_probability", checked=True)
 
     @property
     def loss_probability(self) -> Estimate:
         """The share of customers turned away; exactly 0 without a capacity."""
-        if not self.model._loses_customers():
-            return Estimate(0.0, 0.0, 0.0, 0.0, self.confidence)
-        counts = self._tallies.counts()
-        return RegenerativeEstimator(counts.customers, counts.regenerations.sum(), self.confidence).share(counts.lost)
+        return self._probability("loss_probability", checked=True)
 
     def compare(self) -> "pd.DataFrame":
         """A table of exact values beside simulated ones.
@@ -78,7 +73,7 @@ class Run:
         rows = {}
         for label, distribution in self._observed():
             rows[f"{label}.mean()"] = self._beside(distribution.mean(), label, "mean")
-            if self.model._has_interval(label, 2):
+            if distribution._is_trusted(2):
                 rows[f"{label}.var()"] = self._beside(distribution.var(), label, "var")
             rows[f"{label}.ppf(0.99)"] = self._beside(distribution.ppf(0.99), label, "ppf", 0.99)
         for name in self._probabilities():
@@ -91,13 +86,12 @@ class Run:
         if name not in self._request.measures:
             raise AttributeError(f"the run did not tally {name}; simulate with {name!r} among the measures")
         measure = self.model._measures()[name]
-        parts = [self._distributions[label] for label in measure.labels]
+        labels = [label for label, _ in self._request.statistics]
+        found: Any = tuple(self._tallied(labels.index(label), measure.is_count) for label in measure.labels)
         if measure.joint:
-            statistics = enumerate(self._request.statistics)
-            return measure.joint(
-                *parts, {at: self._tallied(index) for index, (label, at) in statistics if label == name}
-            )
-        return self._distributions.get(name, tuple(parts))
+            pairs = [(index, at) for index, (label, at) in enumerate(self._request.statistics) if label == name]
+            found = measure.joint(*found, {at: self._tallied(index, True) for index, at in pairs})
+        return vars(self).setdefault(name, found[0] if measure.labels == (name,) else found)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _FIELDS}
@@ -128,27 +122,36 @@ class Run:
         for label, distribution in self._observed():
             value, *ends = distribution._mean()._texts()
             rows.append([f"{label}.mean()", value, *(ends if self.model._has_interval(label, 1) else ["?", "?"])])
-        return title, rows + [[name, *getattr(self, name)._texts()] for name in self._probabilities()]
+        return title, rows + [[name, *self._probability(name)._texts()] for name in self._probabilities()]
 
-    def _tallied(self, index: int) -> Any:
+    def _tallied(self, index: int, is_count: bool) -> SimulatedTime | SimulatedCount:
         label, points = self._request.statistics[index]
-        times = [measure.labels for measure in self.model._measures().values() if not measure.is_count]
-        kind = SimulatedTime if any(label in labels for labels in times) else SimulatedCount
+        kind = SimulatedCount if is_count else SimulatedTime
         return kind(label, self._tallies, index, points, self.confidence, self.model)
 
-    @cached_property
-    def _distributions(self) -> dict[str, SimulatedTime | SimulatedCount]:
-        return self._read_distributions()
-
-    def _read_distributions(self) -> dict[str, SimulatedTime | SimulatedCount]:
-        parts = {label for measure in self.model._measures().values() for label in measure.labels}
+    def _distributions(self) -> list[SimulatedTime | SimulatedCount]:
+        """Each part of each measure, read afresh, since the tallies may still grow."""
+        counts = {label: measure.is_count for measure in self.model._measures().values() for label in measure.labels}
         statistics = enumerate(self._request.statistics)
-        return {label: self._tallied(index) for index, (label, _) in statistics if label in parts}
+        return [self._tallied(index, counts[label]) for index, (label, _) in statistics if label in counts]
 
-    def _observed(self) -> Iterator[tuple[str, SimulatedTime | SimulatedCount]]:
-        return (
-            (label, distribution) for label, distribution in self._distributions.items() if distribution.observations
+    def _observed(self) -> list[tuple[str, SimulatedTime | SimulatedCount]]:
+        return [(each._label, each) for each in self._distributions() if each.observations]
+
+    def _probability(self, name: str, *, checked: bool = False) -> Estimate:
+        if name not in self._probabilities():
+            return Estimate(0.0, 0.0, 0.0, 0.0, self.confidence)
+        counts = self._tallies.counts()
+        sizes, events = (
+            (counts.observations, counts.found_idle) if name == ALWAYS[0] else (counts.customers, counts.lost)
         )
+        size, value, _, _ = _core.ratio(events, sizes)
+        if not size:
+            return Estimate(0.0, 0.0, 1.0, math.inf, self.confidence)
+        estimator = RegenerativeEstimator(sizes, partial(assess, self.model, counts, name, 0), self.confidence)
+        if checked and self.customers >= MIN_CUSTOMERS_TO_WARN:
+            estimator.adequacy.check(name)
+        return Estimate._deferred(value, self.confidence, partial(estimator.share, events))
 
     def _probabilities(self) -> tuple[str, ...]:
         return ALWAYS if self.model._loses_customers() else ALWAYS[:1]
@@ -162,11 +165,10 @@ class Run:
 
     def _precision(self) -> float:
         """The greatest relative half-width among the means that were asked for."""
-        # The tallies may still grow, so nothing is cached yet.
-        so_far = self._read_distributions().values()
+        so_far = self._distributions()
         if any(not distribution.observations for distribution in so_far):
             return math.inf
         estimates = [distribution._mean() for distribution in so_far]
-        estimates += [getattr(self, name) for name in ALWAYS if name in self._request.measures]
+        estimates += [self._probability(name) for name in ALWAYS if name in self._request.measures]
         varying = [estimate for estimate in estimates if estimate.high > estimate.value * (1 + 1e-12)]
         return max((each.high / each.value - 1 if each.value else math.inf for each in varying), default=0.0)

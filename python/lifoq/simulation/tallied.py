@@ -1,33 +1,43 @@
 """The distributions that a run saw."""
 
+import inspect
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lifoq import _checks, _core
-from lifoq._checks import Floats
+from lifoq._checks import Floats, Seed
 from lifoq._errors import HeavyTailWarning, warn
 from lifoq._numerics.tolerances import TWO_ULPS
+from lifoq.distributions.distribution import MAX_DRAWS, MAX_MOMENTS, Size
+from lifoq.simulation.adequacy import MIN_CUSTOMERS_TO_WARN, assess
+from lifoq.simulation.distribution import EstimatedDistribution, logarithm, numbers
 from lifoq.simulation.estimate import Estimate
 from lifoq.simulation.histogram import Histogram
 from lifoq.simulation.intervals import ROUNDING, RegenerativeEstimator
 from lifoq.simulation.protocol import SimulationModel
 
+# A density is the mean over this share of x on either side, which is a few bins.
+_DENSITY_WINDOW = 1 / 64
 
-def _numbers(name: str, values: ArrayLike, low: float = -math.inf, high: float = math.inf) -> Floats:
-    array = _checks.floats(name, values)
-    if not ((low <= array) & (array <= high)).all():
-        wanted = "numbers that are not NaN" if math.isinf(high) else "probabilities from 0 to 1"
-        raise ValueError(f"{name} is {_checks.shown(values)}; give {wanted}")
-    return array
+
+class _OwnDoc:
+    """A class's ``__doc__`` that each instance replaces with its own."""
+
+    def __init__(self, text: str | None) -> None:
+        self._text = text
+
+    def __get__(self, instance: "_Tallied | None", owner: type) -> str | None:
+        return self._text if instance is None else instance._describe()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Tallied:
+class _Tallied(EstimatedDistribution):
     """One statistic of a run."""
 
     _label: str
@@ -38,55 +48,63 @@ class _Tallied:
     _model: SimulationModel
 
     def mean(self) -> Estimate:
-        """The mean. It comes with a `HeavyTailWarning` if its interval needs a moment that is infinite."""
-        self._check_moment("mean", 1)
+        """The mean. It warns if its interval needs a moment that is infinite, or the run is far too short for it."""
+        self._check("mean", 1)
         return self._mean()
 
     def var(self) -> Estimate:
-        """The variance. It comes with a `HeavyTailWarning` if its interval needs a moment that is infinite."""
-        self._check_moment("variance", 2)
-        sizes, means, spreads = self._moments.count, self._moments.mean, self._moments.spread
-        with np.errstate(over="ignore", invalid="ignore"):
-            mean = self._mean().value
-            squares = spreads + sizes * (means - mean) ** 2
-            # A constant that was summed from parts varies by rounding alone.
-            return self._estimator.mean(squares * (np.sqrt(squares.sum() / sizes.sum()) > ROUNDING * mean))
+        """The variance. It warns as `mean` does."""
+        self._check("variance", 2)
+        return self._square_about(self._mean().value)
 
-    def std(self) -> Estimate:
-        """The standard deviation: the square root of `var` and of its interval."""
-        variance = self.var()
-        value, low, high = np.sqrt([variance.value, variance.low, variance.high])
-        stderr = variance.stderr / (2 * value) if 0 < value < math.inf else variance.stderr
-        return Estimate(value, low, high, stderr, self._confidence)
+    def moment(self, order: int) -> Estimate:
+        """E X^order, for a whole order up to 20. It warns as `mean` does."""
+        order = _checks.whole("order", order, 0, MAX_MOMENTS)
+        if order < 2:
+            return self.mean() if order else Estimate(1.0, 1.0, 1.0, 0.0, self._confidence)
+        if order > 2:
+            return self._average(lambda x: x**order, f"moment of order {order}", order)
+        self._check("second moment", 2)
+        return self._square_about(0.0)
 
     def sf(self, x: ArrayLike) -> Estimate:
         """P(X > x), at a number or an array."""
-        counts, overstated, understated = self._above(_numbers("x", x))
-        share = self._estimator.share(counts)
-        low, high = np.maximum(share.low - overstated, 0), np.minimum(share.high + understated, 1)
-        return Estimate(share.value, low, high, share.stderr, self._confidence)
-
-    def cdf(self, x: ArrayLike) -> Estimate:
-        """P(X ≤ x), at a number or an array."""
-        tail = self.sf(x)
-        return Estimate(1 - tail.value, 1 - tail.high, 1 - tail.low, tail.stderr, self._confidence)
-
-    def ppf(self, q: ArrayLike) -> Estimate:
-        """The least x with P(X ≤ x) ≥ q. ``high`` is ``inf`` where the run saw too little of the tail."""
-        return self._histogram.quantile(1 - _numbers("q", q, 0, 1))
+        counts, overstated, understated = self._above(numbers("x", x))
+        return self._share(counts, overstated, understated)
 
     def isf(self, q: ArrayLike) -> Estimate:
         """The least x with P(X > x) ≤ q."""
-        return self._histogram.quantile(_numbers("q", q, 0, 1))
+        self._check("quantiles", 0)
+        return self._histogram.quantile(numbers("q", q, 0, 1))
 
-    def median(self) -> Estimate:
-        """The same as ``ppf(0.5)``."""
-        return self.ppf(0.5)
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value that the run saw, as plain numbers."""
+        return self._histogram.support()
+
+    def rvs(self, size: Size = None, rng: Seed = None, *, random_state: Seed = None) -> Any:
+        """Random draws from the values that the run saw. ``rng``, or ``random_state``, is a seed or a generator."""
+        if rng is not None and random_state is not None:
+            raise TypeError("rng and random_state are both given; give one of them")
+        sizes = () if size is None else size if isinstance(size, tuple | list) else (size,)
+        shape = tuple(_checks.whole("size", length, 0, MAX_DRAWS) for length in sizes)
+        draws = self._histogram.draw(shape, _checks.generator(rng if random_state is None else random_state))
+        draws = np.asarray(draws, np.int64 if isinstance(self, SimulatedCount) else float)
+        return draws.item() if size is None else draws
 
     @property
     def observations(self) -> int:
         """The number of values seen: one for each customer served, arrival or busy period."""
         return int(self._moments.count.sum())
+
+    def _describe(self) -> str:
+        """What ``help`` shows: the quantity, and then the class's own text and methods."""
+        kind, offered = type(self), self._model._measures()
+        meanings = [each.meaning for name, each in offered.items() if self._label in (name, *each.labels)]
+        methods = ", ".join(name for name in dir(kind) if not name.startswith("_"))
+        return f"The simulated {self._label}. {meanings[0]}\n\n{inspect.getdoc(kind)}\n\nIt has {methods}."
+
+    def __init_subclass__(cls) -> None:
+        cls.__doc__ = _OwnDoc(cls.__doc__)  # type: ignore[assignment]
 
     def __repr__(self) -> str:
         mean = f", mean {self._mean()}" if self.observations else ""
@@ -103,32 +121,96 @@ class _Tallied:
         return self._tallies.moments(self._index, whole=isinstance(self, SimulatedCount))
 
     def _mean(self) -> Estimate:
-        return self._estimator.mean(self._moments.count * self._moments.mean)
+        return self._estimator(1).mean(self._moments.count * self._moments.mean, constant=self._constant)
+
+    def _square_about(self, centre: float) -> Estimate:
+        sizes, means, spreads = self._moments.count, self._moments.mean, self._moments.spread
+        with np.errstate(over="ignore", invalid="ignore"):
+            squares = spreads + sizes * (means - centre) ** 2
+            # A constant that was summed from parts varies by rounding alone.
+            squares *= np.sqrt(squares.sum() / sizes.sum()) > ROUNDING * centre
+            return self._estimator(2).mean(squares, constant=self._constant)
+
+    def _average(
+        self,
+        function: Callable[[Floats], Floats],
+        name: str,
+        order: int,
+        given: Callable[[Floats], Floats] | None = None,
+    ) -> Estimate:
+        self._check(name, order)
+        with np.errstate(all="ignore"):
+            estimator, (sums, bias) = self._estimator(order), self._histogram.sums(function)
+            if np.isnan(sums).any():
+                raise ValueError(f"the {name} is not finite at every value of {self._label}; limit it with lb and ub")
+            if given:
+                sizes, edges = self._histogram.sums(given)
+                if not sizes.any():
+                    raise ValueError(f"the run saw no {self._label} between lb and ub; widen them, or simulate more")
+                bias = (bias + edges * abs(sums.sum()) / sizes.sum()) * estimator.size / sizes.sum()
+                estimator = RegenerativeEstimator(sizes, estimator.assess, self._confidence)
+            return estimator.mean(sums, constant=self._constant, floor=-math.inf, bias=bias)
+
+    def _transform(self, points: Floats, kernel: Callable[[float, Floats], Floats]) -> Estimate:
+        """The mean of a function with values from 0 to 1, at each of the points."""
+        each = [self._average(partial(kernel, point), "transform", 0) for point in points.flat]
+        fields = np.reshape([(one.value, one.low, one.high, one.stderr) for one in each], (*points.shape, 4))
+        value, low, high, stderr = np.moveaxis(fields, -1, 0)
+        return Estimate(value, np.maximum(low, 0), np.minimum(high, 1), stderr, self._confidence)
+
+    def _share(self, counts: Floats, overstated: Floats | float = 0.0, understated: Floats | float = 0.0) -> Estimate:
+        self._check("probabilities", 0)
+        share = self._estimator(0).share(counts)
+        low, high = np.maximum(share.low - overstated, 0), np.minimum(share.high + understated, 1)
+        return Estimate(share.value, low, high, share.stderr, self._confidence)
 
     def _above(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         return self._histogram.above(x)
 
-    def _check_moment(self, name: str, order: int) -> None:
-        if not self._model._has_interval(self._label, order):
+    def _check(self, name: str, order: int) -> None:
+        if order and not self._model._has_interval(self._label, order):
             warn(
                 f"the interval for the {name} of {self._label} needs a moment that is infinite in this model, so it "
                 "cannot be trusted, however converged it looks; use the exact value, or a quantile",
                 HeavyTailWarning,
             )
+        elif self._may_warn:
+            self._estimator(order).adequacy.check(f"the {name} of {self._label}")
 
-    @cached_property
-    def _estimator(self) -> RegenerativeEstimator:
-        if not self.observations:
+    def _is_trusted(self, order: int) -> bool:
+        """Whether a moment comes without a warning."""
+        adequate = not (self._may_warn and self._estimator(order).adequacy.doubt)
+        return adequate and self._model._has_interval(self._label, order)
+
+    @property
+    def _may_warn(self) -> bool:
+        return self._tallies.customers >= MIN_CUSTOMERS_TO_WARN and not self._constant
+
+    @property
+    def _constant(self) -> bool:
+        return self._model._is_constant(self._label)
+
+    def _require_values(self) -> None:
+        if not np.count_nonzero(self._moments.count):
             raise ValueError(f"the run saw no value of {self._label}; simulate more customers")
-        return RegenerativeEstimator(self._moments.count, self._tallies.counts().regenerations.sum(), self._confidence)
+
+    def _estimator(self, order: int) -> RegenerativeEstimator:
+        """For the moment of that order, or at order 0 for probabilities."""
+        known = vars(self).setdefault("_estimators", {})
+        if order not in known:
+            self._require_values()
+            adequacy = partial(assess, self._model, self._tallies.counts(), self._label, order)
+            known[order] = RegenerativeEstimator(self._moments.count, adequacy, self._confidence)
+        return known[order]
 
     @cached_property
     def _bins(self) -> _core.Bins:
+        self._require_values()
         return self._tallies.histogram(self._index, whole=isinstance(self, SimulatedCount))
 
     @cached_property
     def _histogram(self) -> Histogram:
-        estimator, moments = self._estimator, self._moments
+        estimator, moments = self._estimator(0), self._moments
         extremes = moments.least[moments.count > 0].min(), moments.greatest.max()
         return Histogram(self._bins, extremes, estimator, self._model._lattice(self._label))
 
@@ -139,6 +221,27 @@ class SimulatedTime(_Tallied):
     The moments and the mass at 0 are exact tallies, and so is the tail at each of the run's ``points``. Elsewhere the
     tail is interpolated in bins under 1% wide; near an atom that is rough, and the interval widens to say so.
     """
+
+    def pdf(self, x: ArrayLike) -> Estimate:
+        """The mean density within 1.6% of x; at 0, up to that share of the mean. Beside an atom, ``low`` is 0."""
+        at = np.clip(numbers("x", x), -1, 1e300)
+        low, high = at * (1 - _DENSITY_WINDOW), at * (1 + _DENSITY_WINDOW)
+        high = np.where(at == 0, _DENSITY_WINDOW * (self._mean().value or 1.0), high)
+        (left, *left_errors), (right, *right_errors) = self._histogram.above(low), self._histogram.above(high)
+        errors = sum(left_errors + right_errors)
+        atoms = self._histogram.uneven_between(np.nextafter(low, 1), high)
+        mass = self._share(left - right, errors + (atoms > 0), errors)
+        # On a lattice, all the mass is in atoms.
+        scale = (self._model._lattice(self._label) is None and at >= 0) / np.abs(high - low)
+        return Estimate(mass.value * scale, mass.low * scale, mass.high * scale, mass.stderr * scale, self._confidence)
+
+    def logpdf(self, x: ArrayLike) -> Estimate:
+        """The logarithm of `pdf`."""
+        return logarithm(self.pdf(x))
+
+    def lst(self, s: ArrayLike) -> Estimate:
+        """The Laplace-Stieltjes transform E exp(-sX), at real s of 0 or more."""
+        return self._transform(numbers("s", s, 0, 1e308), lambda s, x: np.exp(-s * x))
 
     def _above(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         counts, overstated, understated = super()._above(x)
@@ -157,6 +260,14 @@ class SimulatedCount(_Tallied):
 
     def pmf(self, n: ArrayLike) -> Estimate:
         """P(X = n), at a number or an array."""
-        estimator, wanted, values = self._estimator, _numbers("n", n), self._bins.lower
+        wanted, values = numbers("n", n), self._bins.lower
         index = np.minimum(np.searchsorted(values, wanted), values.size - 1)
-        return estimator.share(self._bins.counts.T[index] * (values[index] == wanted)[..., None])
+        return self._share(self._bins.counts.T[index] * (values[index] == wanted)[..., None])
+
+    def pgf(self, z: ArrayLike) -> Estimate:
+        """The generating function E z^X, at real z from 0 to 1."""
+        return self._transform(numbers("z", z, 0, 1), np.power)
+
+    def logpmf(self, n: ArrayLike) -> Estimate:
+        """The logarithm of `pmf`."""
+        return logarithm(self.pmf(n))

@@ -24,10 +24,12 @@ class ActiveRun(NamedTuple):
     tallies: _core.Tallies
 
 
-def complete(runs: Sequence[ActiveRun], threads: int, executor: "Executor | None", show: Callable[[int], None]) -> None:
+def complete(
+    runs: Sequence[ActiveRun], threads: int | None, executor: "Executor | None", show: Callable[[int], None]
+) -> None:
     """Bring each run to its target. ``show`` is told how many customers this call has simulated."""
     if executor is None:
-        _core.complete_runs([(run.simulator, run.tallies) for run in runs], threads, show)
+        _core.complete_runs([(run.simulator, run.tallies) for run in runs], _core.threads(threads), show)
         return
     done = 0
     while replications := [(run, replication) for run in runs for replication in run.tallies.upcoming()]:
@@ -36,7 +38,7 @@ def complete(runs: Sequence[ActiveRun], threads: int, executor: "Executor | None
         try:
             for start in range(0, len(replications), size):
                 part = replications[start : start + size]
-                task = _Task([(run.spec, replication) for run, replication in part], threads)
+                task = _Task([(run.spec, replication) for run, replication in part], threads or 1)
                 pending.append(([run for run, _ in part], executor.submit(task)))
             # Replications are simulated ahead on a guess. Once one is refused, the rest of its run's will be too.
             refused: set[int] = set()
@@ -78,5 +80,6 @@ class _Task:
         specs = {id(spec): spec for spec, _ in self.replications}
         simulators = {key: spec() for key, spec in specs.items()}
         return _core.simulate_replications(
-            [(simulators[id(spec)], replication) for spec, replication in self.replications], self.threads
+            [(simulators[id(spec)], replication) for spec, replication in self.replications],
+            _core.threads(self.threads),
         )

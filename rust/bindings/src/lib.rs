@@ -46,6 +46,8 @@ mod _core {
     #[pymodule_export]
     use crate::simulation::models::{PyArrivals, PySimulator};
     #[pymodule_export]
+    use crate::simulation::ratio::ratio;
+    #[pymodule_export]
     use crate::simulation::runs::{complete_runs, simulate_replications};
     #[pymodule_export]
     use crate::simulation::tallies::{Bins, Counts, Moments, Tallies};

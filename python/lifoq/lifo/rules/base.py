@@ -42,6 +42,10 @@ class Rule(Frozen, ABC):
     def _has_moment(self, service: Law, order: int, rate: float) -> bool:
         """Whether E D^order is finite, if the chance of no arrival in a time t falls as exp(-rate t)."""
 
+    def _preemptions_given(self, work: Floats, rate: float) -> Floats:
+        """Roughly the preemptions that a service of length ``work / rate`` brings about. Only its growth matters."""
+        return work
+
     def _max_rate(self, service: Law) -> float:
         """The least upper bound of those rates at which E D is finite, for a service of finite mean."""
         return math.inf

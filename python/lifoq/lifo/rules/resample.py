@@ -33,6 +33,9 @@ class Resample(Rule):
     def _has_moment(self, service: Law, order: int, rate: float) -> bool:
         return True
 
+    def _preemptions_given(self, work: Floats, rate: float) -> Floats:
+        return -np.expm1(-work)
+
 
 class ResampleKernel(RepeatKernel):
     """Each attempt draws anew, so K is geometric."""
@@ -46,7 +49,9 @@ class ResampleKernel(RepeatKernel):
     @cached_property
     def _chances(self) -> tuple[float, float]:
         """The probabilities that an attempt is completed, and that it is cut short."""
-        return self.service.lst(self.rate), self.service._transform.complement(self.rate).real
+        with np.errstate(all="ignore"):
+            completed = float(self.service._lst(np.array([self.rate], complex))[0].real)
+        return completed, self.service._transform.complement(self.rate).real
 
     @cached_property
     def preemptions(self) -> float:

@@ -33,6 +33,9 @@ class Restart(Rule):
     def _has_moment(self, service: Law, order: int, rate: float) -> bool:
         return service._has_moment(0, order * rate)
 
+    def _preemptions_given(self, work: Floats, rate: float) -> Floats:
+        return np.expm1(np.minimum(work, 100))
+
     def _max_rate(self, service: Law) -> float:
         return service._tail.rate
 

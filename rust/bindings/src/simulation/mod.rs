@@ -3,5 +3,6 @@
 pub mod fifo;
 pub mod lifo;
 pub mod models;
+pub mod ratio;
 pub mod runs;
 pub mod tallies;

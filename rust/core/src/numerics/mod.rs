@@ -4,5 +4,6 @@ pub mod gth;
 pub mod inversion;
 pub mod parallel;
 pub mod quadrature;
+pub mod ratio;
 pub mod transform;
 pub mod vector;

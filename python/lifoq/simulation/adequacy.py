@@ -1,0 +1,78 @@
+"""Whether a run is long enough for an estimate, beyond what the spread between its groups can show.
+
+A run that is too short looks calm: it has missed the long cycles, or the extreme services, on which a mean rests. The
+first shows in the effective number of cycles, (ΣN)² / ΣN² for cycles of N customers, which is Kish's effective sample
+size. The second is read from the model's laws.
+"""
+
+import math
+from typing import NamedTuple
+
+from lifoq import _core
+from lifoq._checks import Floats
+from lifoq._errors import AccuracyWarning, warn
+from lifoq.simulation.protocol import SimulationModel
+
+# With fewer effective cycles than this, a mean that rests on long cycles has no upper bound.
+MIN_CYCLES = 16.0
+# A run under this is short on purpose, as one of a sweep is. Its intervals widen, and it gives no warning.
+MIN_CUSTOMERS_TO_WARN = 10_000
+# The core aims at this many groups of equal size.
+_GROUPS = 32
+
+
+class Adequacy(NamedTuple):
+    """What an interval must allow for."""
+
+    # The number of independent chances that an event had to occur.
+    trials: float
+    # The effective number of cycles, or inf if the estimate does not rest on long ones.
+    cycles: float
+    # The share of a moment that the run may lack; for a probability, the share of the observations.
+    unseen: float
+    # That of the moment, or 0 for a probability.
+    order: int
+
+    @property
+    def too_few_cycles(self) -> bool:
+        return self.cycles < MIN_CYCLES * max(self.order, 1) ** 1.5
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the value itself may be far off, if it may."""
+        if self.too_few_cycles:
+            return "a few long regeneration cycles make up most of it"
+        return "the value rests on services or batches too rare to have turned up" if self.unseen > 0.5 else None
+
+    def check(self, what: str) -> None:
+        if doubt := self.doubt:
+            warn(
+                f"the run is too short for {what}: {doubt}, so it may be far off; simulate many more customers, or use "
+                "the exact value",
+                AccuracyWarning,
+            )
+
+
+def assess(model: SimulationModel, counts: _core.Counts, label: str, order: int) -> Adequacy:
+    """What a run leaves in doubt about a moment of a statistic, or at order 0 about its probabilities."""
+    trials, length, norm, _ = _core.ratio(counts.customers, counts.regenerations)
+    customers = round(trials * length)
+    unseen, cycles = model._unseen_share(label, order, customers), math.inf
+    if model._rests_on_long_cycles(label, order):
+        effective = customers**2 / (customers * length + norm * norm)
+        trials, time = min(trials, 2 * effective), model._unseen_work(customers)
+        # A queue that has been full can rise no higher in a longer cycle.
+        if not (model._loses_customers() and counts.lost.any()):
+            # Unseen work brings whole busy periods with it, which fill this share of the time.
+            idle = _core.ratio(counts.found_idle, counts.observations)[1]
+            cycles = min(effective, _cycles_by_overshoot(counts.customers, customers))
+            time = min((1 / idle - 1) * time / (1 - time), 1) if idle > 0 and time < 1 else time
+        unseen = 1 - (1 - unseen) * (1 - time) ** max(order, 1)
+    if wait := model._longest_return():
+        cycles = min(cycles, 3 * customers / wait)
+    return Adequacy(trials, cycles, unseen, order)
+
+
+def _cycles_by_overshoot(sizes: Floats, customers: int) -> float:
+    """A second estimate of the effective number, for when they are few: only a long cycle makes a group too large."""
+    return 1 / max(float(sizes.dot(sizes)) / customers**2 - 1 / _GROUPS, 1e-300)
