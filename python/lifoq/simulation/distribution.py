@@ -150,6 +150,11 @@ class EstimatedDistribution(ABC):
             return ((low <= x) & (x <= high)).astype(float)
 
         def function(x: Floats) -> Floats:
-            return np.array([(func or float)(value) if kept else 0.0 for value, kept in zip(x, inside(x), strict=True)])
+            return np.array(
+                [
+                    float(func(value) if func else value) if kept else 0.0
+                    for value, kept in zip(x, inside(x), strict=True)
+                ]
+            )
 
         return self._average(function, "expectation", int(high == np.inf), inside if conditional else None)

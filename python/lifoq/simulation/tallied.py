@@ -230,7 +230,7 @@ class SimulatedTime(_Tallied):
         (left, *left_errors), (right, *right_errors) = self._histogram.above(low), self._histogram.above(high)
         errors = sum(left_errors + right_errors)
         atoms = self._histogram.uneven_between(np.nextafter(low, 1), high)
-        mass = self._share(left - right, errors + (atoms > 0), errors)
+        mass = self._share(left - right, np.where(atoms > 0, 1.0, errors), errors)
         # On a lattice, all the mass is in atoms.
         scale = (self._model._lattice(self._label) is None and at >= 0) / np.abs(high - low)
         return Estimate(mass.value * scale, mass.low * scale, mass.high * scale, mass.stderr * scale, self._confidence)
