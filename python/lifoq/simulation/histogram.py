@@ -64,8 +64,9 @@ class Histogram:
         """Each group's sum of a function of its values, and how far the bins' widths may put the mean of it off."""
         left, middle, right = map(function, (self._lower, self._lower / 2 + self._upper / 2, self._upper))
         with np.errstate(invalid="ignore"):
-            errors = self._uneven_share * np.abs(right - left) + np.abs((left - middle) + (right - middle))
-        return middle @ self._counts, float(np.nansum(errors * self._masses)) / 2
+            down, up = left - middle, right - middle
+            errors = self._uneven_share * np.maximum(np.abs(down), np.abs(up)) + np.abs(down + up) / 2
+        return middle @ self._counts, float(np.nansum(errors * self._masses))
 
     def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
         """Values drawn from those that were seen."""
