@@ -2,10 +2,11 @@
 
 use crate::arrays::{Field, field};
 use lifoq_core::simulation::tally::{self, Group, GroupedHistogram};
-use lifoq_core::simulation::{Replication, Run};
+use lifoq_core::simulation::{Replication, Run, RunVersion1};
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 pub fn unreadable(error: postcard::Error) -> PyErr {
     PyValueError::new_err(format!("the tallies cannot be read ({error}); use one version of lifoq everywhere"))
@@ -55,6 +56,15 @@ pub struct Bins {
     counts: Py<PyArray2<f64>>,
 }
 
+/// Of the layout of a pickled `Run`. A change to its fields needs a new one, and a conversion from the last.
+const VERSION: u32 = 2;
+
+#[derive(FromPyObject)]
+enum State<'py> {
+    Version1(Bound<'py, PyBytes>),
+    Numbered(u32, Bound<'py, PyBytes>),
+}
+
 #[pyclass(module = "lifoq._core")]
 pub struct Tallies(pub Run);
 
@@ -78,12 +88,17 @@ impl Tallies {
         (0, 0)
     }
 
-    fn __getstate__(&self) -> PyResult<Vec<u8>> {
-        postcard::to_stdvec(&self.0).map_err(unreadable)
+    fn __getstate__(&self) -> PyResult<(u32, Vec<u8>)> {
+        Ok((VERSION, postcard::to_stdvec(&self.0).map_err(unreadable)?))
     }
 
-    fn __setstate__(&mut self, state: &[u8]) -> PyResult<()> {
-        self.0 = postcard::from_bytes(state).map_err(unreadable)?;
+    fn __setstate__(&mut self, state: State) -> PyResult<()> {
+        self.0 = match state {
+            State::Version1(bytes) => postcard::from_bytes::<RunVersion1>(bytes.as_bytes()).map(Run::from),
+            State::Numbered(VERSION, bytes) => postcard::from_bytes(bytes.as_bytes()),
+            State::Numbered(..) => return Err(PyValueError::new_err("a later lifoq stored this run; upgrade to read it")),
+        }
+        .map_err(unreadable)?;
         Ok(())
     }
 
@@ -118,7 +133,7 @@ impl Tallies {
             lost: column(|counts| counts.lost),
             observations: column(|counts| counts.observations),
             found_idle: column(|counts| counts.found_idle),
-            regenerations: column(|counts| counts.found_idle),
+            regenerations: column(|counts| counts.regenerations),
         }
     }
 

@@ -41,7 +41,7 @@ impl Choice {
 
     /// The index that one random word stands for.
     #[inline(always)]
-    pub fn of(&self, word: u64) -> usize {
+    fn of(&self, word: u64) -> usize {
         (match &self.0 {
             &Method::Even(count) => split(word, count).0,
             &Method::Pair { rare, below } => rare ^ u32::from(word >= below),
@@ -65,6 +65,35 @@ impl Choice {
                 },
             );
         }
+    }
+}
+
+/// Several laws on outcomes of one type, for a loop in which each draw decides which law the next is from.
+pub struct Choices<T> {
+    /// The entries of each law in turn: `keep`, and the outcomes that stand for its own index and for its alias.
+    entries: Vec<(u64, [T; 2])>,
+    width: usize,
+}
+
+impl<T: Copy> Choices<T> {
+    /// Each law lists its outcomes with their weights.
+    pub fn new(laws: &[Vec<(T, f64)>]) -> Self {
+        let (width, mut entries) = (laws.iter().map(Vec::len).max().unwrap_or(0), Vec::new());
+        for law in laws {
+            let padded = law.iter().copied().chain(std::iter::repeat((law[0].0, 0.0))).take(width);
+            let (outcomes, weights): (Vec<T>, Vec<f64>) = padded.unzip();
+            let both = |(entry, own): (AliasEntry, &T)| (entry.keep, [*own, outcomes[entry.alias as usize]]);
+            entries.extend(table(&weights).into_iter().zip(&outcomes).map(both));
+        }
+        Self { entries, width }
+    }
+
+    /// The outcome of one law that a random word stands for.
+    #[inline(always)]
+    pub fn of(&self, law: usize, word: u64) -> &T {
+        let (own, rest) = split(word, self.width);
+        let (keep, outcomes) = &self.entries[law * self.width + own as usize];
+        &outcomes[usize::from(rest >= *keep)]
     }
 }
 

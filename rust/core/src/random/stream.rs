@@ -3,7 +3,7 @@
 use super::generator::Generator;
 use crate::numerics::vector::{self, ln_finish, ln_reduce, ln_regular, simd_dispatch, sin_cos_turns};
 
-/// Blocks of this length visit in the first-level cache, and their halves and thirds waste no random words.
+/// Blocks of this length stay in the first-level cache, and their halves and thirds waste no random words.
 const BLOCK: usize = 384;
 
 /// A source of variates. What it gives depends only on its seed, its index and the calls made.
@@ -16,6 +16,13 @@ impl Stream {
     /// Streams that differ in `seed` or `index` are independent.
     pub fn new(seed: u64, index: u64) -> Self {
         Self { generator: Generator::new(seed, index) }
+    }
+
+    /// A stream that is independent of what this one gives from now on.
+    pub fn split(&mut self) -> Self {
+        let mut words = [0; 2];
+        self.words(&mut words);
+        Self::new(words[0], words[1])
     }
 
     /// Uniform 64-bit words.

@@ -5,6 +5,7 @@
 //! groups gives the confidence intervals.
 
 pub mod arrivals;
+mod column;
 pub mod conserving;
 pub mod fifo;
 pub mod lifo;
@@ -15,7 +16,7 @@ pub mod tally;
 mod variates;
 
 pub use replication::{Outcome, Replication, Simulator};
-pub use run::{Run, complete};
+pub use run::{Run, RunVersion1, complete};
 pub use schedule::{Poll, simulate_replications};
 pub use variates::Streams;
 
@@ -24,7 +25,13 @@ use tally::Recorder;
 /// A queueing model, and which of its measures go into which slots of a [`Recorder`].
 pub trait Model: Send + Sync {
     /// An empty queue that draws from `streams`.
-    fn start(&self, streams: Streams) -> Box<dyn Queue + '_>;
+    fn start<'a>(&'a self, streams: Streams, workspace: &'a mut Workspace) -> Box<dyn Queue + 'a>;
+}
+
+/// Memory that a thread keeps from one replication to the next, since fresh pages are slow.
+#[derive(Default)]
+pub struct Workspace {
+    lifo: lifo::Memory,
 }
 
 /// A queue that is being simulated.

@@ -1,7 +1,7 @@
 //! One replication of a run: the unit of work for a thread or a machine.
 
 use super::tally::{Group, Recorder, Statistic};
-use super::{Model, Streams};
+use super::{Model, Streams, Workspace};
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
 
@@ -37,8 +37,8 @@ impl Simulator {
     }
 
     /// `proceed` is told each block's number of arrivals, and may stop the work.
-    pub(super) fn simulate(&self, replication: Replication, proceed: &mut dyn FnMut(u64) -> bool) -> Result<Outcome> {
-        let mut queue = self.model.start(Streams::new(replication.seed, replication.index));
+    pub(super) fn simulate(&self, replication: Replication, workspace: &mut Workspace, proceed: &mut dyn FnMut(u64) -> bool) -> Result<Outcome> {
+        let mut queue = self.model.start(Streams::new(replication.seed, replication.index), workspace);
         let mut recorder = Recorder::new(&self.statistics);
         let mut outcome =
             Outcome { replication, groups: Vec::with_capacity(replication.groups as usize), truncated: false };

@@ -7,7 +7,7 @@
 //! dropped for what it saw itself, which would bias the estimates.
 
 use super::schedule::{Poll, in_order};
-use super::tally::Group;
+use super::tally::{Counts, Group, Tally};
 use super::{Outcome, Replication, Simulator};
 use crate::Result;
 use serde::{Deserialize, Serialize};
@@ -99,6 +99,27 @@ impl Run {
             self.groups_taken += 1;
         }
         true
+    }
+}
+
+/// The fields of a run as release 0.1.0 stored them. It had only Poisson arrivals, so it did not count regenerations.
+#[derive(Deserialize)]
+pub struct RunVersion1 {
+    plan: (u64, u64, u64, u64, u32, u64),
+    groups: Vec<([u64; 4], Vec<Tally>)>,
+    customers: u64,
+    truncated: bool,
+}
+
+impl From<RunVersion1> for Run {
+    fn from(RunVersion1 { plan, groups, customers, truncated }: RunVersion1) -> Self {
+        let (seed, target, share, groups_per_replication, replications_taken, groups_taken) = plan;
+        let group = |([customers, lost, observations, found_idle], tallies): ([u64; 4], _)| Group {
+            counts: Counts { customers, lost, observations, found_idle, regenerations: found_idle },
+            tallies,
+        };
+        let groups = groups.into_iter().map(group).collect();
+        Self { seed, target, share, groups_per_replication, replications_taken, groups_taken, groups, customers, truncated }
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! The threads last for one call. A standing pool would not survive a fork.
 
-use super::{Outcome, Replication, Simulator};
+use super::{Outcome, Replication, Simulator, Workspace};
 use crate::{Error, Result};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -14,8 +14,9 @@ use std::time::{Duration, Instant};
 pub type Poll<'a> = &'a mut dyn FnMut(u64) -> bool;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
-/// Threads touch the clock and the shared counter once in this many blocks.
-const BLOCKS_PER_REPORT: u32 = 128;
+/// Threads touch the clock and the shared counter once in this many blocks, or customers.
+const BLOCKS_PER_REPORT: u32 = 32;
+const CUSTOMERS_PER_REPORT: u64 = 1 << 15;
 
 type Task<'a> = (&'a Simulator, Replication);
 
@@ -41,13 +42,14 @@ struct Shared<'a> {
 /// The state of one thread.
 struct Worker<'a> {
     shared: &'a Shared<'a>,
+    workspace: Workspace,
     blocks: u32,
     unreported: u64,
 }
 
 impl<'a> Worker<'a> {
     fn new(shared: &'a Shared<'a>) -> Self {
-        Self { shared, blocks: 0, unreported: 0 }
+        Self { shared, workspace: Workspace::default(), blocks: 0, unreported: 0 }
     }
 
     /// Finishes one task, unless none is left. `report` is called every so often.
@@ -55,10 +57,10 @@ impl<'a> Worker<'a> {
         loop {
             let task = self.shared.unclaimed.fetch_add(1, Relaxed);
             let (simulator, replication) = self.shared.tasks.get(task)?;
-            let outcome = simulator.simulate(*replication, &mut |customers| {
+            let outcome = simulator.simulate(*replication, &mut self.workspace, &mut |customers| {
                 self.unreported += customers;
                 self.blocks = (self.blocks + 1) % BLOCKS_PER_REPORT;
-                if self.blocks > 0 {
+                if self.blocks > 0 && self.unreported < CUSTOMERS_PER_REPORT {
                     return true;
                 }
                 self.shared.customers.fetch_add(std::mem::take(&mut self.unreported), Relaxed);

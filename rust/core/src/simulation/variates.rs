@@ -1,10 +1,11 @@
 //! Variates made in blocks and handed out one or many at a time.
 
+use super::column::padded;
 use crate::random::{Choice, Sample, Stream};
 use std::ops::Range;
 
 /// The number of variates made at once.
-const BLOCK: usize = 1536;
+const BLOCK: usize = 768;
 
 /// The streams of one replication. Each kind of variate has its own, so the order in which a queue asks
 /// for different kinds does not matter.
@@ -48,7 +49,12 @@ impl<'a, T: Copy + Default> VariateBuffer<'a, T> {
         Self::new(move |out| out.fill(value))
     }
 
-    /// The next `count` variates, which visit in the supply until they are skipped.
+    /// Puts `first` before the variates of a new buffer.
+    pub fn after(self, first: T) -> Self {
+        Self { values: vec![first], unused: 0..1, ..self }
+    }
+
+    /// The next `count` variates, which stay in the buffer until they are skipped.
     #[inline]
     pub fn peek(&mut self, count: usize) -> &[T] {
         if self.unused.len() < count {
@@ -60,6 +66,16 @@ impl<'a, T: Copy + Default> VariateBuffer<'a, T> {
     #[inline]
     pub fn skip(&mut self, count: usize) {
         self.unused.start += count;
+    }
+
+    /// The next `count` variates, and enough later ones to fill the `padded` lanes.
+    #[inline(always)]
+    pub fn lanes(&mut self, count: usize) -> &[T] {
+        if self.unused.len() < padded(count) {
+            self.refill(padded(count));
+        }
+        self.skip(count);
+        &self.values[self.unused.start - count..][..padded(count)]
     }
 
     #[inline]
@@ -95,6 +111,12 @@ impl<'a> VariateBuffer<'a> {
 
     pub fn exponential(rate: f64, mut stream: Stream) -> Self {
         Self::new(move |out| stream.scaled_exponential(1.0 / rate, out))
+    }
+}
+
+impl VariateBuffer<'_, u64> {
+    pub fn words(mut stream: Stream) -> Self {
+        Self::new(move |out| stream.words(out))
     }
 }
 

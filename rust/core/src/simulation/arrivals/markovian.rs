@@ -5,79 +5,67 @@
 
 use super::{Arrivals, Epoch};
 use crate::markov::Process;
-use crate::random::{Choice, Stream};
+use crate::random::{Choice, Choices, Stream};
 use crate::simulation::variates::VariateBuffer;
 use crate::{Error, Result};
 
 /// The rate of the observers, as a share of the arrival rate.
 const OBSERVERS: f64 = 0.5;
-/// After this many moves that nobody sees, an empty epoch is given, so that a block takes bounded time.
+/// Of so many moves, one gives an epoch even if nobody sees it, so that a block takes bounded time.
 const MAX_HIDDEN_MOVES: usize = 64;
-/// The number of moves whose variates are drawn at once.
-const MOVES: usize = 768;
 
 #[derive(Clone, Copy)]
 struct Move {
     phase: usize,
-    arrives: bool,
-    observes: bool,
+    /// Its gap is the mean time spent in the phase that it ends.
+    epoch: Epoch,
+    /// 1 if nobody sees it, so that its time counts towards the next epoch; else 0.
+    hidden: f64,
 }
 
-/// The time spent in a phase, and the moves that can end it.
-struct Phase {
-    mean_time: f64,
-    moves: Vec<Move>,
-    choice: Choice,
-}
-
-fn phases(process: &Process, observer_rate: f64) -> Vec<Phase> {
-    let phase = |from: usize| {
-        let to = |rates: &nalgebra::DMatrix<f64>, phase, arrives| {
-            (Move { phase, arrives, observes: false }, rates[(from, phase)])
+/// The moves that can end each phase.
+fn moves(process: &Process, observer_rate: f64, regeneration_phase: usize) -> Choices<Move> {
+    let of_phase = |from: usize| {
+        let gap = 1.0 / (observer_rate - process.d0[(from, from)]);
+        let to = |phase, arrives: bool, observes: bool| Move {
+            phase,
+            epoch: Epoch { gap, arrives, observes, regenerates: arrives && phase == regeneration_phase },
+            hidden: f64::from(u8::from(!arrives && !observes)),
         };
-        let (moves, rates): (Vec<Move>, Vec<f64>) = (0..process.phases())
-            .flat_map(|phase| [to(&process.d0, phase, false), to(&process.d1, phase, true)])
-            .chain([(Move { phase: from, arrives: false, observes: true }, observer_rate)])
+        let rates = [(false, &process.d0), (true, &process.d1)];
+        (0..process.phases())
+            .flat_map(|phase| rates.map(|(arrives, rates)| (to(phase, arrives, false), rates[(from, phase)])))
+            .chain([(to(from, false, true), observer_rate)])
             .filter(|&(_, rate)| rate > 0.0)
-            .unzip();
-        Phase { mean_time: 1.0 / rates.iter().sum::<f64>(), moves, choice: Choice::new(&rates) }
+            .collect()
     };
-    (0..process.phases()).map(phase).collect()
+    Choices::new(&Vec::from_iter((0..process.phases()).map(of_phase)))
 }
 
-/// One path of the phase.
-struct Chain<'a> {
-    phases: &'a [Phase],
-    phase: usize,
-    stream: Stream,
-    times: [f64; MOVES],
-    words: [u64; MOVES],
-    used: usize,
-}
-
-impl<'a> Chain<'a> {
-    fn new(phases: &'a [Phase], phase: usize, stream: Stream) -> Self {
-        Self { phases, phase, stream, times: [0.0; MOVES], words: [0; MOVES], used: MOVES }
-    }
-
-    /// The next move, and the time until it.
-    #[inline]
-    fn step(&mut self) -> (Move, f64) {
-        if self.used == MOVES {
-            self.stream.exponential(&mut self.times);
-            self.stream.words(&mut self.words);
-            self.used = 0;
+/// The epochs of one path of the phase.
+fn path(moves: &Choices<Move>, mut phase: usize, mut stream: Stream) -> impl FnMut(&mut [Epoch]) {
+    let (mut times, mut words) = (VariateBuffer::exponential(1.0, stream.split()), VariateBuffer::words(stream));
+    move |mut out| {
+        while !out.is_empty() {
+            let count = out.len().min(MAX_HIDDEN_MOVES);
+            let (mut seen, mut last, mut gap, mut now_in) = (0, 0, 0.0, phase);
+            for (time, &word) in times.peek(count).iter().zip(words.peek(count)) {
+                let next = moves.of(now_in, word);
+                gap += time * next.epoch.gap;
+                (out[seen], last) = (Epoch { gap, ..next.epoch }, seen);
+                (now_in, gap) = (next.phase, gap * next.hidden);
+                seen += usize::from(next.epoch.arrives | next.epoch.observes);
+            }
+            times.skip(count);
+            words.skip(count);
+            (phase, out) = (now_in, &mut out[last + 1..]);
         }
-        let phase = &self.phases[self.phase];
-        let (next, time) = (phase.moves[phase.choice.of(self.words[self.used])], self.times[self.used]);
-        (self.phase, self.used) = (next.phase, self.used + 1);
-        (next, time * phase.mean_time)
     }
 }
 
 pub struct Markovian {
-    unobserved: Vec<Phase>,
-    observed: Vec<Phase>,
+    unobserved: Choices<Move>,
+    observed: Choices<Move>,
     stationary: Choice,
     regeneration_phase: usize,
 }
@@ -87,8 +75,8 @@ impl Markovian {
         let entered = regeneration_phase < process.phases() && process.d1.column(regeneration_phase).sum() > 0.0;
         Error::unless(entered, "no arrival leads to the phase of regeneration")?;
         Ok(Self {
-            unobserved: phases(process, 0.0),
-            observed: phases(process, OBSERVERS * process.rate()),
+            unobserved: moves(process, 0.0, regeneration_phase),
+            observed: moves(process, OBSERVERS * process.rate(), regeneration_phase),
             stationary: Choice::new(process.stationary.as_slice()),
             regeneration_phase,
         })
@@ -99,37 +87,22 @@ impl Arrivals for Markovian {
     fn gaps(&self, mut stream: Stream) -> VariateBuffer<'_> {
         let mut first = [0];
         self.stationary.fill(&mut stream, &mut first);
-        let mut chain = Chain::new(&self.unobserved, first[0] as usize, stream);
+        let mut epochs = VariateBuffer::new(path(&self.unobserved, first[0] as usize, stream));
         VariateBuffer::new(move |out: &mut [f64]| {
             for gap in out {
-                *gap = 0.0;
-                loop {
-                    let (next, time) = chain.step();
-                    *gap += time;
-                    if next.arrives {
-                        break;
-                    }
+                let mut epoch = epochs.next();
+                *gap = epoch.gap;
+                while !epoch.arrives {
+                    epoch = epochs.next();
+                    *gap += epoch.gap;
                 }
             }
         })
     }
 
     fn epochs(&self, stream: Stream) -> VariateBuffer<'_, Epoch> {
-        let mut chain = Chain::new(&self.observed, self.regeneration_phase, stream);
-        VariateBuffer::new(move |out: &mut [Epoch]| {
-            for epoch in out {
-                let mut gap = 0.0;
-                for _ in 0..MAX_HIDDEN_MOVES {
-                    let (Move { phase, arrives, observes }, time) = chain.step();
-                    gap += time;
-                    *epoch =
-                        Epoch { gap, arrives, observes, regenerates: arrives & (phase == self.regeneration_phase) };
-                    if arrives | observes {
-                        break;
-                    }
-                }
-            }
-        })
+        let first = Epoch { observes: false, ..Epoch::poisson(0.0) };
+        VariateBuffer::new(path(&self.observed, self.regeneration_phase, stream)).after(first)
     }
 
     fn is_memoryless(&self) -> bool {

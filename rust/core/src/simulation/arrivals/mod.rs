@@ -22,6 +22,11 @@ pub struct Epoch {
 }
 
 impl Epoch {
+    /// A customer of a batch, other than the first. The gap is negative, so that nobody can depart before it.
+    pub(super) const BATCH_MATE: Self = Self { gap: -1.0, arrives: true, observes: false, regenerates: false };
+    /// The end of the arrivals.
+    pub(super) const NEVER: Self = Self { gap: f64::INFINITY, arrives: false, observes: false, regenerates: true };
+
     /// A Poisson arrival, which is its own observer and always regenerates.
     pub const fn poisson(gap: f64) -> Self {
         Self { gap, arrives: true, observes: true, regenerates: true }
@@ -32,7 +37,7 @@ pub trait Arrivals: Send + Sync {
     /// The times between arrivals. The first runs from a random time.
     fn gaps(&self, stream: Stream) -> VariateBuffer<'_>;
 
-    /// The epochs that follow an arrival which regenerates.
+    /// An arrival that regenerates, and the epochs that follow it.
     fn epochs(&self, stream: Stream) -> VariateBuffer<'_, Epoch>;
 
     /// Whether it is a Poisson process, whose gap may be drawn anew at any event.

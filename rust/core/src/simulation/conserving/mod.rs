@@ -5,7 +5,7 @@ mod preemptive;
 
 use super::tally::{Recorder, Statistic};
 use super::variates::VariateBuffer;
-use super::{Model, Queue, Simulator, Streams};
+use super::{Model, Queue, Simulator, Streams, Workspace};
 use crate::random::{Choice, Sample};
 use crate::{Error, Result};
 use line::{Classes, InTurn, OneLine};
@@ -96,7 +96,7 @@ impl Conserving {
 }
 
 impl Model for Conserving {
-    fn start(&self, mut streams: Streams) -> Box<dyn Queue + '_> {
+    fn start<'a>(&'a self, mut streams: Streams, _: &'a mut Workspace) -> Box<dyn Queue + 'a> {
         let uniforms = VariateBuffer::uniform(streams.take());
         match &self.discipline {
             Discipline::Line(order) => self.feed(InTurn::new(OneLine::new(*order), uniforms), streams),
@@ -198,6 +198,7 @@ impl<S: Server> Queue for EventLoop<'_, S> {
         counts.customers += arrived;
         counts.observations += arrived;
         counts.found_idle += busy_periods;
+        counts.regenerations += busy_periods;
     }
 
     fn present(&self) -> usize {

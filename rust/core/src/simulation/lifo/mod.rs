@@ -1,25 +1,33 @@
 //! The preemptive LIFO queue.
 //!
-//! It is simulated a block at a time: the [`event_loop`] logs the events, and [`measures`] then tallies
-//! the log. Given arrivals are served by [`replay`].
+//! It is simulated a block at a time: the [`forest`] or the [`event_loop`] writes a log, as [`queue`] decides, and
+//! [`measures`] then tallies the log. Both are tested against the plain loop in `reference`, which is the one to read
+//! first. Given arrivals are served by [`replay`].
 
 mod event_log;
 mod event_loop;
+mod forest;
 mod measures;
 mod path;
+mod queue;
+#[cfg(test)]
+mod reference;
 mod replay;
 
 pub use path::Path;
+pub(super) use queue::Memory;
 pub use replay::{Records, replay};
 
-use super::arrivals::Arrivals;
-use super::tally::{Recorder, Statistic};
-use super::{Model, Queue, Simulator, Streams};
+use super::arrivals::{Arrivals, Epoch};
+use super::variates::VariateBuffer;
+use super::tally::Statistic;
+use super::{Model, Queue, Simulator, Streams, Workspace};
 use crate::random::{Choice, Sample};
-use crate::rule::{Preemption, with_rule};
+use crate::rule::with_rule;
 use crate::{Error, Result, Rule};
-use event_loop::EventLoop;
-use measures::{LogReader, Measure};
+use event_log::Needs;
+use measures::Measure;
+use queue::LifoQueue;
 use std::sync::Arc;
 
 /// Batches at a server that turns to the newest customer.
@@ -30,9 +38,11 @@ pub struct Lifo {
     rule: Rule,
     batch_sizes: Vec<usize>,
     batch_choice: Choice,
+    largest_batch: usize,
     capacity: usize,
     /// The measure of each slot.
     measures: Vec<Measure>,
+    needs: Needs,
 }
 
 impl Lifo {
@@ -48,43 +58,60 @@ impl Lifo {
         Error::unless(batch_sizes.len() == batch_probabilities.len(), "each batch size needs a probability")?;
         Error::unless(capacity != Some(0), "the capacity must be 1 or more")?;
         let (batch_choice, capacity) = (Choice::new(batch_probabilities), capacity.unwrap_or(usize::MAX));
-        Ok(Self { arrivals, service, rule, batch_sizes, batch_choice, capacity, measures: Vec::new() })
+        let largest_batch = batch_sizes.iter().copied().max().unwrap_or(1);
+        Ok(Self { arrivals, service, rule, batch_sizes, batch_choice, largest_batch, capacity, measures: Vec::new(), needs: Needs::default() })
     }
 
     pub fn simulator(mut self, statistics: Vec<Statistic>, limit: u64) -> Result<Simulator> {
         self.measures = statistics.iter().map(Measure::of).collect::<Result<_>>()?;
+        self.needs = Measure::needs(&self.measures);
         Ok(Simulator::new(Box::new(self), statistics, limit))
+    }
+
+    /// The epochs of the arrivals, with one for each customer of a batch.
+    fn customer_epochs(&self, streams: &mut Streams) -> VariateBuffer<'_, Epoch> {
+        let (mut epochs, mut batches) = (self.arrivals.epochs(streams.take()), self.batches(streams));
+        if self.largest_batch == 1 {
+            return epochs;
+        }
+        let mut mates = 0;
+        VariateBuffer::new(move |out: &mut [Epoch]| {
+            out.fill(Epoch::BATCH_MATE);
+            let mut place = mates;
+            while place < out.len() {
+                out[place] = epochs.next();
+                place += if out[place].arrives { self.batch_sizes[batches.next() as usize] } else { 1 };
+            }
+            mates = place - out.len();
+        })
+    }
+
+    /// Indices into `batch_sizes`.
+    fn batches(&self, streams: &mut Streams) -> VariateBuffer<'_, u32> {
+        VariateBuffer::choices(&self.batch_choice, streams.take())
+    }
+
+    fn services(&self, streams: &mut Streams) -> VariateBuffer<'_> {
+        VariateBuffer::of(&*self.service, streams.take())
+    }
+
+    /// Whether every arrival is one customer, who is admitted.
+    fn is_simple(&self) -> bool {
+        self.largest_batch == 1 && !self.is_bounded()
+    }
+
+    /// The capacity, for depths that fit 32 bits.
+    fn narrow_capacity(&self) -> u32 {
+        u32::try_from(self.capacity).unwrap_or(u32::MAX)
+    }
+
+    fn is_bounded(&self) -> bool {
+        self.capacity < usize::MAX
     }
 }
 
 impl Model for Lifo {
-    fn start(&self, streams: Streams) -> Box<dyn Queue + '_> {
-        let (measures, reader) = (&self.measures[..], LogReader::default());
-        with_rule!(self.rule, rule => Box::new(Stack { events: EventLoop::new(self, rule, streams), measures, reader }))
-    }
-}
-
-struct Stack<'a, R> {
-    events: EventLoop<'a, R>,
-    measures: &'a [Measure],
-    reader: LogReader,
-}
-
-impl<R: Preemption> Queue for Stack<'_, R> {
-    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) {
-        let log = self.events.advance(wanted, recorder.counts());
-        self.reader.tally(log, self.measures, recorder);
-    }
-
-    fn present(&self) -> usize {
-        self.events.present()
-    }
-
-    fn at_regeneration(&self) -> bool {
-        self.events.at_regeneration()
-    }
-
-    fn close(&mut self) {
-        self.events.close();
+    fn start<'a>(&'a self, streams: Streams, workspace: &'a mut Workspace) -> Box<dyn Queue + 'a> {
+        with_rule!(self.rule, rule => Box::new(LifoQueue::new(self, rule, streams, &mut workspace.lifo)))
     }
 }

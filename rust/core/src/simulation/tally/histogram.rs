@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::iter::zip;
 
 /// So few keys take less memory in a list than in a window, which matters to many short runs.
 const FEW: usize = 512;
@@ -19,30 +20,30 @@ pub(super) struct Histogram {
 }
 
 impl Histogram {
-    pub fn add(&mut self, keys: &[u32]) {
+    #[inline(always)]
+    pub fn add<T: Copy>(&mut self, mut values: &[T], key: impl Fn(T) -> u32 + Copy) {
         if self.window.is_empty() {
-            if self.listed.len() + keys.len() <= FEW {
+            let keys = values.iter().map(|&value| key(value));
+            if self.listed.len() + values.len() <= FEW {
                 return self.listed.extend(keys);
             }
-            self.open(keys.iter().chain(&self.listed).copied().max().unwrap_or(0));
+            self.open(keys);
         }
-        let mut keys = keys.iter();
-        while let Some(outside) = self.count_inside(&mut keys) {
-            self.insert(outside, 1);
-        }
-    }
-
-    /// Counts keys up to the first that falls outside the window, which it returns.
-    #[inline]
-    fn count_inside(&mut self, keys: &mut std::slice::Iter<u32>) -> Option<u32> {
-        let (window, first) = (self.window.as_mut_slice(), self.first);
-        for &key in keys {
-            match window.get_mut(key.wrapping_sub(first) as usize) {
-                Some(count) => *count += 1,
-                None => return Some(key),
+        let mut offsets = [0; 256];
+        while !values.is_empty() {
+            let offsets = &mut offsets[..values.len().min(256)];
+            zip(&mut *offsets, values).for_each(|(offset, &value)| *offset = key(value).wrapping_sub(self.first));
+            let (first, mut counted) = (self.first, count_inside(&mut self.window, offsets));
+            // The offsets hold until a key from outside moves the window.
+            while counted < offsets.len() && self.first == first {
+                self.insert(key(values[counted]), 1);
+                counted += 1;
+                if self.first == first {
+                    counted += count_inside(&mut self.window, &offsets[counted..]);
+                }
             }
+            values = &values[counted..];
         }
-        None
     }
 
     pub fn insert(&mut self, key: u32, count: u64) {
@@ -56,8 +57,15 @@ impl Histogram {
         }
     }
 
-    fn open(&mut self, key: u32) {
-        (self.first, self.window) = (key, vec![0]);
+    /// Opens a window for the greatest of `keys` and those within reach of it, with room to spare on both sides.
+    #[inline(always)]
+    fn open(&mut self, keys: impl Iterator<Item = u32> + Clone) {
+        const REACH: u32 = MAX_WINDOW as u32 / 2;
+        let keys = keys.chain(self.listed.iter().copied());
+        let greatest = keys.clone().max().unwrap_or(0);
+        let width = keys.map(|key| greatest - key).fold(0, |most, below| most.max(if below < REACH { below } else { 0 }));
+        self.first = greatest.saturating_sub(width + width / 3);
+        self.window = vec![0; (greatest.saturating_add(width / 8) - self.first) as usize + 1];
     }
 
     /// Widens an open window to hold `key`, unless it would grow too wide.
@@ -76,9 +84,9 @@ impl Histogram {
 
     pub fn merge(&mut self, other: &Self) {
         if self.window.is_empty() && !other.window.is_empty() {
-            self.open(other.first);
+            (self.first, self.window) = (other.first, vec![0; other.window.len()]);
         }
-        self.add(&other.listed);
+        self.add(&other.listed, |key| key);
         for (offset, &count) in other.window.iter().enumerate() {
             self.insert(other.first + offset as u32, count);
         }
@@ -92,6 +100,20 @@ impl Histogram {
         let outliers = self.outliers.iter().map(|(&key, &count)| (key, count));
         listed.chain(window).chain(outliers).filter(|&(_, count)| count > 0)
     }
+}
+
+/// Counts the offsets up to the first that falls outside the window, and says how many that were.
+#[inline(never)]
+fn count_inside(window: &mut [u64], offsets: &[u32]) -> usize {
+    let mut outside = |&offset: &u32| window.get_mut(offset as usize).map(|count| *count += 1).is_none();
+    // Eight to a turn, so that the loop itself costs little.
+    let (whole, rest) = offsets.as_chunks::<8>();
+    for (turn, eight) in whole.iter().enumerate() {
+        if let Some(counted) = eight.iter().position(&mut outside) {
+            return 8 * turn + counted;
+        }
+    }
+    8 * whole.len() + rest.iter().position(outside).unwrap_or(rest.len())
 }
 
 #[cfg(test)]
@@ -113,7 +135,7 @@ mod tests {
             blocks in prop::collection::vec(prop::collection::vec(prop_oneof![0..9u32, 0..40_000u32, Just(u32::MAX)], 0..400), 0..9),
         ) {
             let mut halves = [Histogram::default(), Histogram::default()];
-            blocks.iter().enumerate().for_each(|(index, block)| halves[index % 2].add(block));
+            blocks.iter().enumerate().for_each(|(index, block)| halves[index % 2].add(block, |key| key));
             let [mut whole, half] = halves;
             whole.merge(&half);
             prop_assert_eq!(totals(whole.entries()), totals(blocks.iter().flatten().map(|&key| (key, 1))));

@@ -9,9 +9,13 @@ pub use bins::{MIN_BIN_WIDTH, TIME_ROUNDING};
 pub use grouped::GroupedHistogram;
 pub use moments::Moments;
 
+use super::column::Column;
 use crate::numerics::vector::simd_dispatch;
 use histogram::Histogram;
 use serde::{Deserialize, Serialize};
+
+/// The number of times that are tallied at once. They stay in the first-level cache from pass to pass.
+const BLOCK: usize = 1024;
 
 /// One distribution to tally. The model reads the label, and the tail at each point is counted exactly.
 #[derive(Debug, Clone)]
@@ -29,6 +33,23 @@ pub struct Tally {
     pub above: Vec<u64>,
 }
 
+impl Tally {
+    fn add_times(&mut self, values: &[f64], points: &[f64]) {
+        for values in values.chunks(BLOCK) {
+            simd_dispatch(
+                #[inline(always)]
+                || {
+                    self.moments.merge(&Moments::of(values));
+                    for (above, &point) in self.above.iter_mut().zip(points) {
+                        *above += values.iter().filter(|&&value| exceeds(value, point)).count() as u64;
+                    }
+                    self.histogram.add(values, bins::key);
+                },
+            );
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Counts {
     /// Customers who arrived, the lost ones too.
@@ -37,6 +58,18 @@ pub struct Counts {
     /// Instants at which the queue was observed, and those at which it was empty.
     pub observations: u64,
     pub found_idle: u64,
+    /// Regeneration cycles that began.
+    pub regenerations: u64,
+}
+
+impl Counts {
+    pub fn add(&mut self, other: &Self) {
+        self.customers += other.customers;
+        self.lost += other.lost;
+        self.observations += other.observations;
+        self.found_idle += other.found_idle;
+        self.regenerations += other.regenerations;
+    }
 }
 
 /// The tallies of some whole regeneration cycles, one for each statistic.
@@ -53,10 +86,7 @@ impl Group {
     }
 
     pub fn merge(&mut self, other: &Self) {
-        self.counts.customers += other.counts.customers;
-        self.counts.lost += other.counts.lost;
-        self.counts.observations += other.counts.observations;
-        self.counts.found_idle += other.counts.found_idle;
+        self.counts.add(&other.counts);
         for (mine, theirs) in self.tallies.iter_mut().zip(&other.tallies) {
             mine.histogram.merge(&theirs.histogram);
             mine.moments.merge(&theirs.moments);
@@ -69,12 +99,13 @@ impl Group {
 pub struct Recorder<'a> {
     statistics: &'a [Statistic],
     group: Group,
-    keys: Vec<u32>,
+    times: Column<f64>,
+    numbers: Column<u32>,
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(statistics: &'a [Statistic]) -> Self {
-        Self { statistics, group: Group::new(statistics), keys: Vec::new() }
+        Self { statistics, group: Group::new(statistics), times: Column::default(), numbers: Column::default() }
     }
 
     /// The group so far. A new one begins.
@@ -87,22 +118,18 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn times(&mut self, slot: usize, values: &[f64]) {
-        let (tally, points) = (&mut self.group.tallies[slot], &self.statistics[slot].points);
-        if self.keys.len() < values.len() {
-            self.keys.resize(values.len(), 0);
-        }
-        let keys = &mut self.keys[..values.len()];
+        self.group.tallies[slot].add_times(values, &self.statistics[slot].points);
+    }
+
+    /// The same as `times`, and faster if many are 0.
+    pub fn times_often_zero(&mut self, slot: usize, values: &[f64]) {
+        self.times.clear();
         simd_dispatch(
             #[inline(always)]
-            || {
-                keys.iter_mut().zip(values).for_each(|(key, &value)| *key = bins::key(value));
-                tally.moments.merge(&Moments::of(values));
-                for (above, &point) in tally.above.iter_mut().zip(points) {
-                    *above += values.iter().filter(|&&value| exceeds(value, point)).count() as u64;
-                }
-            },
+            || self.times.extend_filtered(values, |value| value > 0.0),
         );
-        tally.histogram.add(keys);
+        self.group.tallies[slot].add_times(&self.times, &self.statistics[slot].points);
+        self.zeros(slot, values.len() - self.times.len());
     }
 
     /// `count` times of 0.
@@ -113,7 +140,23 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn numbers(&mut self, slot: usize, values: &[u32]) {
-        self.group.tallies[slot].histogram.add(values);
+        let histogram = &mut self.group.tallies[slot].histogram;
+        simd_dispatch(
+            #[inline(always)]
+            || {
+                if values.len() < 64 {
+                    return histogram.add(values, |number| number);
+                }
+                // Increments of one count would wait for each other, so 1, 2 and 3 are counted apart.
+                self.numbers.clear();
+                self.numbers.extend_filtered(values, |value| !(1..=3).contains(&value));
+                histogram.add(&self.numbers, |number| number);
+                for number in 1..=3 {
+                    let count: u32 = values.iter().map(|&value| u32::from(value == number)).sum();
+                    histogram.insert(number, count.into());
+                }
+            },
+        );
     }
 
     /// One whole number, `count` times.

@@ -26,19 +26,29 @@ impl Moments {
         let Some(&origin) = values.first() else {
             return Self::default();
         };
-        let (whole, rest) = values.as_chunks();
+        let (whole, rest) = values.as_chunks::<LANES>();
         let padded = [std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(origin))];
-        let parts = [whole, &padded];
-        let sum: f64 = fold(parts, 0.0, |sum, value| sum + (value - origin)).iter().sum();
-        let squares: f64 = fold(parts, 0.0, |sum, value| sum + (value - origin) * (value - origin)).iter().sum();
         let (lesser, greater) = (|a, b| if a < b { a } else { b }, |a, b| if a > b { a } else { b });
-        let count = values.len() as f64;
+        let [mut sums, mut squares, mut least, mut greatest] = [0.0, 0.0, origin, origin].map(|start| [start; LANES]);
+        for chunks in [whole, &padded] {
+            for chunk in chunks {
+                for (lane, &value) in chunk.iter().enumerate() {
+                    sums[lane] += value - origin;
+                    squares[lane] += (value - origin) * (value - origin);
+                    least[lane] = lesser(least[lane], value);
+                    greatest[lane] = greater(greatest[lane], value);
+                }
+            }
+        }
+        // Without this barrier the compiler pairs each sum with its square, and not with the next lane.
+        let [sums, squares, least, greatest] = std::hint::black_box([sums, squares, least, greatest]);
+        let (count, sum) = (values.len() as f64, sums.iter().sum::<f64>());
         Self {
             count,
             mean: origin + sum / count,
-            spread: squares - sum * (sum / count),
-            least: fold(parts, origin, lesser).into_iter().fold(origin, lesser),
-            greatest: fold(parts, origin, greater).into_iter().fold(origin, greater),
+            spread: squares.iter().sum::<f64>() - sum * (sum / count),
+            least: least.into_iter().fold(origin, lesser),
+            greatest: greatest.into_iter().fold(origin, greater),
         }
     }
 
@@ -55,20 +65,6 @@ impl Moments {
             self.greatest = self.greatest.max(other.greatest);
         }
     }
-}
-
-/// Folds every `LANES`-th value together.
-#[inline(always)]
-fn fold(parts: [&[[f64; LANES]]; 2], start: f64, step: impl Fn(f64, f64) -> f64) -> [f64; LANES] {
-    let mut lanes = [start; LANES];
-    for chunks in parts {
-        for chunk in chunks {
-            for lane in 0..LANES {
-                lanes[lane] = step(lanes[lane], chunk[lane]);
-            }
-        }
-    }
-    lanes
 }
 
 #[cfg(test)]

@@ -1,0 +1,109 @@
+//! Gives each stretch of a simulation to the loop that suits it.
+//!
+//! The [`Forest`] takes all that it can. The [`EventLoop`] takes other arrivals than Poisson, large batches, the first
+//! and the last few busy periods of a group, and the rest of busy periods that would outgrow the memory of a forest.
+//! The choice rests only on earlier busy periods, and none is ever dropped, so it biases nothing.
+
+use super::super::tally::Recorder;
+use super::super::{Queue, Streams};
+use super::Lifo;
+use super::event_loop::{EventLoop, Stack};
+use super::forest::{Forest, Table};
+use super::measures::tally;
+use crate::rule::Preemption;
+
+/// With fewer busy periods than this, a forest is slower than the event loop.
+const MIN_ROOTS: u64 = 16;
+/// More make the generations no faster, and take more of the cache.
+const MAX_ROOTS: u64 = 4096;
+/// The most customers that a forest is expected to have.
+const MAX_EXPECTED: u64 = 1 << 15;
+/// The most visits in a forest, which then takes about 20 MB.
+const MAX_VISITS: usize = 1 << 19;
+/// A forest stacks a batch one customer at a time.
+const MAX_BATCH: usize = 64;
+
+#[derive(Default)]
+pub struct Memory {
+    stack: Stack,
+    table: Table,
+}
+
+pub(super) struct LifoQueue<'a, R> {
+    model: &'a Lifo,
+    events: EventLoop<'a, R>,
+    forest: Forest<'a, R>,
+    /// The most visits in a forest; 0 if the model allows none.
+    pub forest_budget: usize,
+    /// All so far, whose ratio estimates the size of a busy period.
+    customers: u64,
+    busy_periods: u64,
+}
+
+impl<'a, R: Preemption> LifoQueue<'a, R> {
+    pub fn new(model: &'a Lifo, rule: R, mut streams: Streams, memory: &'a mut Memory) -> Self {
+        let (epochs, services) = (model.customer_epochs(&mut streams), model.services(&mut streams));
+        let events = EventLoop::new(model, rule, epochs, services, &mut memory.stack);
+        let forest = Forest::new(model, rule, &mut streams, &mut memory.table);
+        let branches = model.arrivals.is_memoryless() && model.largest_batch <= MAX_BATCH;
+        Self { model, events, forest, forest_budget: if branches { MAX_VISITS } else { 0 }, customers: 0, busy_periods: 0 }
+    }
+
+    /// The number of busy periods for the next forest. They should bring fewer customers than are wanted, by two
+    /// standard deviations or by half, so that a run seldom passes its target by more than one busy period.
+    fn roots(&self, wanted: u64) -> u64 {
+        let size = self.customers.max(1) as f64 / self.busy_periods.max(1) as f64;
+        let margin = (3.0 * size * (wanted as f64).sqrt()) as u64;
+        let expected = (wanted - margin.min(wanted / 2)).min(MAX_EXPECTED).min(4 * self.customers);
+        ((expected as f64 / size) as u64).min(MAX_ROOTS)
+    }
+
+    fn follow_events(&mut self, wanted: u64, recorder: &mut Recorder) {
+        let finished = self.events.advance(wanted);
+        tally(&self.events.stack.log, &self.model.measures, recorder);
+        if let Some((customer, period)) = finished {
+            self.forest.finish(customer, period);
+            self.wind_up_forest(recorder);
+        }
+    }
+
+    fn wind_up_forest(&mut self, recorder: &mut Recorder) {
+        if let Some((customer, depth)) = self.forest.unfinished() {
+            self.events.take_over(customer, depth);
+        } else {
+            self.forest.sum_trees();
+            tally(&self.forest.table.log, &self.model.measures, recorder);
+        }
+    }
+}
+
+impl<R: Preemption> Queue for LifoQueue<'_, R> {
+    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) {
+        let (before, roots) = (*recorder.counts(), self.roots(wanted));
+        if self.forest_budget == 0 {
+            self.follow_events(wanted, recorder);
+        } else if roots < MIN_ROOTS {
+            // It stops early if a forest may then be possible.
+            self.follow_events(wanted.min(self.customers.max(64)), recorder);
+        } else if !self.at_regeneration() {
+            self.follow_events(0, recorder);
+        } else {
+            self.forest.grow(roots as usize, self.forest_budget);
+            self.wind_up_forest(recorder);
+        }
+        self.customers += recorder.counts().customers - before.customers;
+        self.busy_periods += recorder.counts().regenerations - before.regenerations;
+    }
+
+    fn present(&self) -> usize {
+        self.events.present()
+    }
+
+    fn at_regeneration(&self) -> bool {
+        self.events.at_regeneration()
+    }
+
+    fn close(&mut self) {
+        self.events.close();
+    }
+}
