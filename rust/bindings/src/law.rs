@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use lifoq_core::Error;
 use lifoq_core::law::{self, Discrete, Law, Mixture, Tabulated};
 use lifoq_core::random::Stream;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
@@ -9,6 +10,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::quadrature::PyDensity;
+use crate::signals::interruptible;
 use crate::to_python;
 use crate::transform::PyTransform;
 
@@ -26,6 +28,8 @@ impl PyLaw {
 
     #[staticmethod]
     fn discrete(py: Python<'_>, values: PyReadonlyArray1<f64>, probabilities: PyReadonlyArray1<f64>) -> PyResult<Self> {
+        // The values, their alias table, and what it is built from.
+        Error::unless_room(48 * values.as_slice()?.len()).map_err(to_python)?;
         let law = Discrete::new(values.to_vec()?, probabilities.as_slice()?).map_err(to_python)?;
         Ok(Self(Arc::new(law), "discrete", (&*values, &*probabilities).into_py_any(py)?))
     }
@@ -58,7 +62,15 @@ impl PyLaw {
     fn fill(&self, py: Python<'_>, out: &Bound<'_, PyArray1<f64>>, seed: u64) -> PyResult<()> {
         let mut out = out.try_readwrite()?;
         let out = out.as_slice_mut()?;
-        py.detach(|| self.0.sample(&mut Stream::new(seed, 0), out));
-        Ok(())
+        interruptible(py, |interrupted| {
+            let mut stream = Stream::new(seed, 0);
+            for block in out.chunks_mut(3 << 12) {
+                if interrupted() {
+                    return Err(Error::Interrupted);
+                }
+                self.0.sample(&mut stream, block);
+            }
+            Ok(())
+        })
     }
 }

@@ -12,13 +12,14 @@ mod simulation;
 mod transform;
 
 use lifoq_core::Error;
-use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 fn to_python(error: Error) -> PyErr {
     match error {
         Error::Invalid(message) => PyValueError::new_err(message),
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        Error::OutOfMemory(_) => PyMemoryError::new_err(error.to_string()),
     }
 }
 

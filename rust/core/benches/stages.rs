@@ -80,7 +80,11 @@ fn queues() {
         Lifo::new(arrivals, service.clone(), rule, sizes.to_vec(), &vec![1.0; sizes.len()], capacity).unwrap()
     };
     let poisson = |rate| Arc::new(Poisson { rate });
-    let bursts = Process::new(DMatrix::from_row_slice(2, 2, &[0.0, 0.01, 0.04, 0.0]), DMatrix::from_row_slice(2, 2, &[0.15, 0.0, 0.0, 0.6])).unwrap();
+    let bursts = Process::new(
+        DMatrix::from_row_slice(2, 2, &[0.0, 0.01, 0.04, 0.0]),
+        DMatrix::from_row_slice(2, 2, &[0.15, 0.0, 0.0, 0.6]),
+    )
+    .unwrap();
     for (name, model, customers) in [
         ("restart", lifo(poisson(0.3), "restart", &[1], None), CUSTOMERS),
         ("load 0.95", lifo(poisson(0.95), "resume", &[1], None), CUSTOMERS),

@@ -8,6 +8,8 @@ pub enum Error {
     /// The caller asked the work to stop.
     #[error("interrupted")]
     Interrupted,
+    #[error("there is not enough memory for {0} bytes more")]
+    OutOfMemory(usize),
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -16,5 +18,13 @@ impl Error {
     /// Fails with `message` unless `condition` holds.
     pub fn unless(condition: bool, message: &str) -> Result<()> {
         if condition { Ok(()) } else { Err(Error::Invalid(message.to_owned())) }
+    }
+
+    /// Fails unless this many bytes can be had now. An allocation that failed later would abort the process.
+    pub fn unless_room(bytes: usize) -> Result<()> {
+        let mut probe = Vec::<u8>::new();
+        probe.try_reserve_exact(bytes).map_err(|_| Error::OutOfMemory(bytes))?;
+        std::hint::black_box(&probe);
+        Ok(())
     }
 }

@@ -3,20 +3,40 @@
 use super::models::{PyArrivals, PySimulator, Statistic, for_core};
 use crate::kernel::PyRule;
 use crate::law::PyLaw;
+use crate::signals::interruptible;
 use crate::to_python;
 use lifoq_core::simulation::lifo::{self as queue, Lifo, Records};
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::{Element, IntoPyArray, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-fn columns(py: Python<'_>, records: Records) -> PyResult<Bound<'_, PyDict>> {
-    let columns = PyDict::new(py);
-    columns.set_item("departure_time", records.departure_times.into_pyarray(py))?;
-    columns.set_item("sojourn_time", records.sojourn_times.into_pyarray(py))?;
-    columns.set_item("visits", records.visits.into_pyarray(py))?;
-    columns.set_item("wasted_service", records.wasted_service.into_pyarray(py))?;
-    columns.set_item("longest_queue", records.longest_queue)?;
-    Ok(columns)
+/// Adds a column that NumPy allocates, which raises MemoryError if it must, and asks for large pages.
+fn column<'py, T: Element>(
+    columns: &Bound<'py, PyDict>,
+    name: &str,
+    rows: usize,
+) -> PyResult<PyReadwriteArray1<'py, T>> {
+    let array = columns.py().import("numpy")?.call_method1("empty", (rows, numpy::dtype::<T>(columns.py())))?;
+    columns.set_item(name, &array)?;
+    Ok(array.extract()?)
+}
+
+/// Adds the records that `serve` writes, and the longest queue that it returns.
+fn add_records(
+    columns: &Bound<'_, PyDict>,
+    rows: usize,
+    serve: impl FnOnce(Records, &dyn Fn() -> bool) -> lifoq_core::Result<usize> + Send,
+) -> PyResult<()> {
+    let (mut departures, mut sojourns) =
+        (column(columns, "departure_time", rows)?, column(columns, "sojourn_time", rows)?);
+    let (mut visits, mut wasted) = (column(columns, "visits", rows)?, column(columns, "wasted_service", rows)?);
+    let records = Records {
+        departure_times: departures.as_slice_mut()?,
+        sojourn_times: sojourns.as_slice_mut()?,
+        visits: visits.as_slice_mut()?,
+        wasted_service: wasted.as_slice_mut()?,
+    };
+    columns.set_item("longest_queue", interruptible(columns.py(), |interrupted| serve(records, interrupted))?)
 }
 
 #[pyfunction]
@@ -29,8 +49,11 @@ pub fn replay<'py>(
     seed: u64,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (arrival_times, service_times) = (arrival_times.as_slice()?, service_times.as_slice()?);
-    let records = py.detach(|| queue::replay(arrival_times, service_times, rule.0, capacity, seed));
-    columns(py, records.map_err(to_python)?)
+    let columns = PyDict::new(py);
+    add_records(&columns, arrival_times.len(), |records, interrupted| {
+        queue::replay(arrival_times, service_times, rule.0, capacity, seed, records, interrupted)
+    })?;
+    Ok(columns)
 }
 
 #[pyclass(frozen, name = "Lifo", module = "lifoq._core")]
@@ -57,10 +80,13 @@ impl PyLifo {
     }
 
     fn records<'py>(&self, py: Python<'py>, customers: usize, seed: u64) -> PyResult<Bound<'py, PyDict>> {
-        let (arrival_times, service_times, records) = py.detach(|| self.0.records(customers, seed));
-        let columns = columns(py, records)?;
-        columns.set_item("arrival_time", arrival_times.into_pyarray(py))?;
-        columns.set_item("service_time", service_times.into_pyarray(py))?;
+        let columns = PyDict::new(py);
+        let (mut arrivals, mut services) =
+            (column(&columns, "arrival_time", customers)?, column(&columns, "service_time", customers)?);
+        let (arrivals, services) = (arrivals.as_slice_mut()?, services.as_slice_mut()?);
+        add_records(&columns, customers, |records, interrupted| {
+            self.0.records(seed, arrivals, services, records, interrupted)
+        })?;
         Ok(columns)
     }
 
@@ -71,7 +97,7 @@ impl PyLifo {
         max_customers: usize,
         seed: u64,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let path = py.detach(|| self.0.sample_path(until, max_customers, seed)).map_err(to_python)?;
+        let path = interruptible(py, |interrupted| self.0.sample_path(until, max_customers, seed, interrupted))?;
         let columns = PyDict::new(py);
         columns.set_item("time", path.times.into_pyarray(py))?;
         columns.set_item("number_in_system", path.present.into_pyarray(py))?;

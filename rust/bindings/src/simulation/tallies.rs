@@ -1,6 +1,7 @@
 //! What a run has tallied. Each array has a row for each group of regeneration cycles.
 
 use crate::arrays::{Field, field};
+use crate::to_python;
 use lifoq_core::simulation::tally::{self, Group, GroupedHistogram};
 use lifoq_core::simulation::{Replication, Run, RunVersion1};
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
@@ -96,7 +97,9 @@ impl Tallies {
         self.0 = match state {
             State::Version1(bytes) => postcard::from_bytes::<RunVersion1>(bytes.as_bytes()).map(Run::from),
             State::Numbered(VERSION, bytes) => postcard::from_bytes(bytes.as_bytes()),
-            State::Numbered(..) => return Err(PyValueError::new_err("a later lifoq stored this run; upgrade to read it")),
+            State::Numbered(..) => {
+                return Err(PyValueError::new_err("a later lifoq stored this run; upgrade to read it"));
+            }
         }
         .map_err(unreadable)?;
         Ok(())
@@ -139,11 +142,8 @@ impl Tallies {
 
     fn moments(&self, py: Python<'_>, slot: usize, whole: bool) -> PyResult<Moments> {
         let groups = self.groups(slot)?;
-        let moments = if whole {
-            GroupedHistogram::new(groups, slot).moments(groups.len())
-        } else {
-            groups.iter().map(|group| group.tallies[slot].moments).collect()
-        };
+        let of_group = |tally: &tally::Tally| if whole { tally.moments_of_numbers() } else { tally.moments };
+        let moments: Vec<_> = groups.iter().map(|group| of_group(&group.tallies[slot])).collect();
         let column = |of: fn(&tally::Moments) -> f64| field(py, moments.iter().map(of));
         Ok(Moments {
             count: column(|moments| moments.count),
@@ -162,10 +162,10 @@ impl Tallies {
 
     fn histogram(&self, py: Python<'_>, slot: usize, whole: bool) -> PyResult<Bins> {
         let groups = self.groups(slot)?;
-        let histogram = GroupedHistogram::new(groups, slot);
+        let histogram = GroupedHistogram::new(groups, slot).map_err(to_python)?;
         let keys = || histogram.keys.iter().map(|&key| f64::from(key)).collect();
         let [lower, upper] = if whole { [keys(), keys()] } else { histogram.edges() };
-        let counts = PyArray1::from_iter(py, histogram.counts.iter().map(|&count| count as f64));
+        let counts = PyArray1::from_vec(py, histogram.counts);
         let counts = counts.reshape([groups.len(), histogram.keys.len()])?.unbind();
         Ok(Bins { lower: field(py, lower), upper: field(py, upper), counts })
     }

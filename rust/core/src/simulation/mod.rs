@@ -20,6 +20,7 @@ pub use run::{Run, RunVersion1, complete};
 pub use schedule::{Poll, simulate_replications};
 pub use variates::Streams;
 
+use crate::{Error, Result};
 use tally::Recorder;
 
 /// A queueing model, and which of its measures go into which slots of a [`Recorder`].
@@ -38,7 +39,7 @@ pub struct Workspace {
 pub trait Queue {
     /// Follows a bounded number of events. Once `wanted` more customers have arrived, it stops as
     /// soon as a regeneration cycle ends.
-    fn advance(&mut self, wanted: u64, recorder: &mut Recorder);
+    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) -> Result<()>;
 
     /// The number of customers in the system.
     fn present(&self) -> usize;
@@ -48,6 +49,15 @@ pub trait Queue {
 
     /// Ends the arrivals, so that the busy period in progress drains.
     fn close(&mut self);
+}
+
+/// Makes room for `additional` more values. A plain push would abort the process if there were none.
+fn reserve<T>(values: &mut Vec<T>, additional: usize) -> Result<()> {
+    values.try_reserve(additional).map_err(|_| no_room::<T>(values.len().max(additional)))
+}
+
+fn no_room<T>(count: usize) -> Error {
+    Error::OutOfMemory(count.saturating_mul(size_of::<T>()))
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use super::tally::{Group, Recorder, Statistic};
 use super::{Model, Streams, Workspace};
-use crate::{Error, Result};
+use crate::Result;
 use serde::{Deserialize, Serialize};
 
 /// Whole regeneration cycles, from an empty queue until at least `customers` have arrived.
@@ -37,7 +37,12 @@ impl Simulator {
     }
 
     /// `proceed` is told each block's number of arrivals, and may stop the work.
-    pub(super) fn simulate(&self, replication: Replication, workspace: &mut Workspace, proceed: &mut dyn FnMut(u64) -> bool) -> Result<Outcome> {
+    pub(super) fn simulate(
+        &self,
+        replication: Replication,
+        workspace: &mut Workspace,
+        proceed: &mut dyn FnMut(u64) -> Result<()>,
+    ) -> Result<Outcome> {
         let mut queue = self.model.start(Streams::new(replication.seed, replication.index), workspace);
         let mut recorder = Recorder::new(&self.statistics);
         let mut outcome =
@@ -47,12 +52,10 @@ impl Simulator {
             let goal = replication.customers * group / replication.groups;
             while (arrived < goal && !outcome.truncated) || !queue.at_regeneration() {
                 let before = recorder.counts().customers;
-                queue.advance(if outcome.truncated { 0 } else { goal.saturating_sub(arrived) }, &mut recorder);
+                queue.advance(if outcome.truncated { 0 } else { goal.saturating_sub(arrived) }, &mut recorder)?;
                 let newcomers = recorder.counts().customers - before;
                 arrived += newcomers;
-                if !proceed(newcomers) {
-                    return Err(Error::Interrupted);
-                }
+                proceed(newcomers)?;
                 let excess = arrived.saturating_sub(replication.customers).max(queue.present() as u64);
                 if excess >= self.limit && !queue.at_regeneration() && !outcome.truncated {
                     outcome.truncated = true;

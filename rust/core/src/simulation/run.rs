@@ -119,7 +119,17 @@ impl From<RunVersion1> for Run {
             tallies,
         };
         let groups = groups.into_iter().map(group).collect();
-        Self { seed, target, share, groups_per_replication, replications_taken, groups_taken, groups, customers, truncated }
+        Self {
+            seed,
+            target,
+            share,
+            groups_per_replication,
+            replications_taken,
+            groups_taken,
+            groups,
+            customers,
+            truncated,
+        }
     }
 }
 

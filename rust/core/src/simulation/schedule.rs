@@ -15,8 +15,12 @@ pub type Poll<'a> = &'a mut dyn FnMut(u64) -> bool;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// Threads touch the clock and the shared counter once in this many blocks, or customers.
-const BLOCKS_PER_REPORT: u32 = 32;
+const BLOCKS_PER_REPORT: u32 = 64;
 const CUSTOMERS_PER_REPORT: u64 = 1 << 15;
+/// The tallies and the working memory grow in small steps, and a step that failed would abort the process. So a thread
+/// checks that this much is free once in so many reports, which is more than it can use up in between.
+const HEADROOM: usize = 64 << 20;
+const REPORTS_PER_CHECK: u32 = 16;
 
 type Task<'a> = (&'a Simulator, Replication);
 
@@ -44,16 +48,17 @@ struct Worker<'a> {
     shared: &'a Shared<'a>,
     workspace: Workspace,
     blocks: u32,
+    reports: u32,
     unreported: u64,
 }
 
 impl<'a> Worker<'a> {
     fn new(shared: &'a Shared<'a>) -> Self {
-        Self { shared, workspace: Workspace::default(), blocks: 0, unreported: 0 }
+        Self { shared, workspace: Workspace::default(), blocks: 0, reports: 0, unreported: 0 }
     }
 
     /// Finishes one task, unless none is left. `report` is called every so often.
-    fn work(&mut self, mut report: impl FnMut()) -> Option<(usize, Outcome)> {
+    fn work(&mut self, mut report: impl FnMut()) -> Option<(usize, Result<Outcome>)> {
         loop {
             let task = self.shared.unclaimed.fetch_add(1, Relaxed);
             let (simulator, replication) = self.shared.tasks.get(task)?;
@@ -61,13 +66,17 @@ impl<'a> Worker<'a> {
                 self.unreported += customers;
                 self.blocks = (self.blocks + 1) % BLOCKS_PER_REPORT;
                 if self.blocks > 0 && self.unreported < CUSTOMERS_PER_REPORT {
-                    return true;
+                    return Ok(());
                 }
                 self.shared.customers.fetch_add(std::mem::take(&mut self.unreported), Relaxed);
                 report();
-                task >= self.shared.needed.load(Relaxed)
+                self.reports = self.reports.wrapping_add(1);
+                if self.reports % REPORTS_PER_CHECK == 1 {
+                    Error::unless_room(HEADROOM)?;
+                }
+                if task < self.shared.needed.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
             });
-            if let Ok(outcome) = outcome {
+            if !matches!(outcome, Err(Error::Interrupted)) {
                 return Some((task, outcome));
             }
         }
@@ -99,6 +108,7 @@ pub(super) fn in_order(
             }
         }
     };
+    let mut failure = None;
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
         for _ in 1..threads.min(tasks.len()) {
@@ -122,11 +132,16 @@ pub(super) fn in_order(
             }
             while let Some(first) = early.first_entry().filter(|first| *first.key() <= shared.needed.load(Relaxed)) {
                 let (task, outcome) = first.remove_entry();
-                if task == shared.needed.load(Relaxed) {
-                    shared.skip_to(take(task, outcome));
+                match outcome {
+                    _ if task < shared.needed.load(Relaxed) => (),
+                    Ok(outcome) => shared.skip_to(take(task, outcome)),
+                    Err(error) => {
+                        failure = Some(error);
+                        shared.skip_to(tasks.len());
+                    }
                 }
             }
         }
     });
-    if interrupted { Err(Error::Interrupted) } else { Ok(()) }
+    if interrupted { Err(Error::Interrupted) } else { failure.map_or(Ok(()), Err) }
 }

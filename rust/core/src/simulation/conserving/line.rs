@@ -1,7 +1,7 @@
 //! Disciplines that finish each service once it has begun.
 
 use super::super::variates::VariateBuffer;
-use super::{Customer, Order, Server};
+use super::{Customer, Order, Reserved, Server};
 use std::collections::VecDeque;
 
 /// Those who wait. `uniforms` supplies uniform variates.
@@ -10,6 +10,8 @@ pub(super) trait Line {
 
     /// Takes the next customer, if anyone waits.
     fn call(&mut self, uniforms: &mut VariateBuffer) -> Option<Customer>;
+
+    fn reserve(&mut self, customers: usize) -> Reserved;
 }
 
 pub(super) struct OneLine {
@@ -38,6 +40,10 @@ impl Line for OneLine {
             Order::Random => self.waiting.swap_remove_back((uniforms.next() * self.waiting.len() as f64) as usize),
             _ => self.waiting.pop_front(),
         }
+    }
+
+    fn reserve(&mut self, customers: usize) -> Reserved {
+        self.waiting.try_reserve(customers)
     }
 }
 
@@ -94,6 +100,10 @@ impl Line for Classes {
         class.length -= 1.0;
         class.line.call(uniforms)
     }
+
+    fn reserve(&mut self, customers: usize) -> Reserved {
+        self.classes.iter_mut().try_for_each(|class| class.line.reserve(customers))
+    }
 }
 
 pub(super) struct InTurn<'a, L> {
@@ -142,6 +152,10 @@ impl<L: Line> Server for InTurn<'_, L> {
 
     fn present(&self) -> usize {
         self.present
+    }
+
+    fn reserve(&mut self, customers: usize) -> Reserved {
+        self.line.reserve(customers)
     }
 }
 

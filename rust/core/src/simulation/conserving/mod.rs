@@ -5,7 +5,7 @@ mod preemptive;
 
 use super::tally::{Recorder, Statistic};
 use super::variates::VariateBuffer;
-use super::{Model, Queue, Simulator, Streams, Workspace};
+use super::{Model, Queue, Simulator, Streams, Workspace, no_room, reserve};
 use crate::random::{Choice, Sample};
 use crate::{Error, Result};
 use line::{Classes, InTurn, OneLine};
@@ -118,6 +118,8 @@ struct Customer {
     service: f64,
 }
 
+type Reserved = std::result::Result<(), std::collections::TryReserveError>;
+
 /// The server under one discipline. Its clock starts at 0 with each busy period.
 trait Server {
     /// Takes in an arrival. Whoever finds the server idle arrives at time 0.
@@ -128,6 +130,9 @@ trait Server {
     fn serve(&mut self, now: f64, until: f64, waited: impl FnMut(usize, f64, f64));
 
     fn present(&self) -> usize;
+
+    /// Makes room for so many more customers.
+    fn reserve(&mut self, customers: usize) -> Reserved;
 }
 
 struct EventLoop<'a, S> {
@@ -157,7 +162,14 @@ impl Waits {
 }
 
 impl<S: Server> Queue for EventLoop<'_, S> {
-    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) {
+    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) -> Result<()> {
+        let present = self.present();
+        if present > ARRIVALS {
+            self.server.reserve(ARRIVALS).map_err(|_| no_room::<Customer>(present))?;
+            // All who are present may depart in this block.
+            let mut logs = self.waits.iter_mut().map(|waits| &mut waits.positive).chain([&mut self.sojourns]);
+            logs.try_for_each(|log| reserve(log, present + ARRIVALS))?;
+        }
         let (mut arrived, mut busy_periods, mut now, waits) = (0, 0, self.now, &mut self.waits[..]);
         let needs_sojourns = self.tallied.contains(&Measure::SojournTime);
         for (&(class, service), &gap) in self.demands.peek(ARRIVALS).iter().zip(self.gaps.peek(ARRIVALS)) {
@@ -199,6 +211,7 @@ impl<S: Server> Queue for EventLoop<'_, S> {
         counts.observations += arrived;
         counts.found_idle += busy_periods;
         counts.regenerations += busy_periods;
+        Ok(())
     }
 
     fn present(&self) -> usize {

@@ -1,6 +1,6 @@
 //! Disciplines that may interrupt a service, and lose none of it. They have one class.
 
-use super::{Customer, Server};
+use super::{Customer, Reserved, Server};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -56,6 +56,10 @@ impl Server for Sharing {
     fn present(&self) -> usize {
         self.customers.len()
     }
+
+    fn reserve(&mut self, customers: usize) -> Reserved {
+        self.customers.try_reserve(customers)
+    }
 }
 
 /// Preemptive LIFO.
@@ -91,6 +95,10 @@ impl Server for NewestFirst {
 
     fn present(&self) -> usize {
         self.stack.len()
+    }
+
+    fn reserve(&mut self, customers: usize) -> Reserved {
+        self.stack.try_reserve(customers)
     }
 }
 
@@ -129,6 +137,10 @@ impl Server for LongestFirst {
 
     fn present(&self) -> usize {
         self.customers.len()
+    }
+
+    fn reserve(&mut self, customers: usize) -> Reserved {
+        self.levels.try_reserve(customers).and(self.customers.try_reserve(customers))
     }
 }
 

@@ -1,8 +1,8 @@
 //! What a stretch of simulation leaves to be tallied.
 
 use super::super::column::{Column, LANES};
-use super::event_loop::Period;
 use super::super::tally::Counts;
+use super::event_loop::Period;
 
 /// The columns that are wanted beyond the sojourn times. The others may be empty.
 #[derive(Debug, Clone, Copy, Default)]
@@ -84,7 +84,9 @@ impl EventLog {
         if DETAILED {
             [&mut self.dilated, &mut self.wasted].into_iter().for_each(|column| column.keep(customers));
             self.visits.keep(customers);
-            [&mut self.workload, &mut self.age, &mut self.remaining].into_iter().for_each(|column| column.keep(observers));
+            [&mut self.workload, &mut self.age, &mut self.remaining]
+                .into_iter()
+                .for_each(|column| column.keep(observers));
             self.present.keep(observers);
             [&mut self.period_customers, &mut self.period_maxima].into_iter().for_each(|column| column.keep(periods));
             self.period_lengths.keep(periods);
@@ -93,7 +95,9 @@ impl EventLog {
 
     /// Removes the last customer, and the busy period that its departure ended.
     pub fn retract_bottom_customer(&mut self) -> Period {
-        [&mut self.sojourn, &mut self.dilated, &mut self.wasted, &mut self.period_lengths].into_iter().for_each(|column| _ = column.pop());
+        [&mut self.sojourn, &mut self.dilated, &mut self.wasted, &mut self.period_lengths]
+            .into_iter()
+            .for_each(|column| _ = column.pop());
         let [_, customers, longest_queue] = [&mut self.visits, &mut self.period_customers, &mut self.period_maxima]
             .map(|column| column.pop().unwrap_or(0));
         Period { customers, longest_queue }

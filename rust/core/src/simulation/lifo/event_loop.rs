@@ -8,9 +8,11 @@
 
 use super::super::arrivals::Epoch;
 use super::super::column::LANES;
+use super::super::reserve;
 use super::super::variates::VariateBuffer;
 use super::Lifo;
 use super::event_log::EventLog;
+use crate::Result;
 use crate::numerics::vector::simd_dispatch;
 use crate::rule::Preemption;
 use std::hint::select_unpredictable;
@@ -83,7 +85,7 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
         stack: &'a mut Stack,
     ) -> Self {
         let next = epochs.next();
-        stack.customers.resize(LANES + 2, Customer::default());
+        stack.customers.resize(32, Customer::default());
         stack.customers[0] = Customer { work: f64::NAN, ..Customer::default() };
         Self { model, rule, epochs, services, stack, depth: 0, next, period: Period::default(), floor: None }
     }
@@ -109,7 +111,7 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
 
     /// Logs some events, and stops at a regeneration once `wanted` customers have arrived. It also stops when a
     /// customer who was taken over departs, who is then returned instead of logged.
-    pub fn advance(&mut self, wanted: u64) -> Option<(Customer, Period)> {
+    pub fn advance(&mut self, wanted: u64) -> Result<Option<(Customer, Period)>> {
         let wanted = if self.floor.is_some() { 0 } else { wanted };
         self.stack.log.clear();
         for _ in 0..BLOCKS {
@@ -117,22 +119,25 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
             if wanted == 0 && self.at_regeneration() {
                 break;
             }
+            let customers = &mut self.stack.customers;
+            let more = customers.len().min(LANES);
+            if customers.len() < self.depth + 1 + more / 2 {
+                reserve(customers, more)?;
+                customers.resize(customers.len() + more, Customer::default());
+            }
             simd_dispatch(
                 #[inline(always)]
                 || if self.model.needs.any() { self.follow::<true>(wanted) } else { self.follow::<false>(wanted) },
             );
         }
-        self.floor.take_if(|_| self.depth == 0)?;
-        Some((self.stack.customers[1], self.stack.log.retract_bottom_customer()))
+        let departed = self.floor.take_if(|_| self.depth == 0);
+        Ok(departed.map(|_| (self.stack.customers[1], self.stack.log.retract_bottom_customer())))
     }
 
     /// Follows one block. Unless `DETAILED`, it logs only the sojourn times.
     #[inline(always)]
     fn follow<const DETAILED: bool>(&mut self, wanted: u64) {
         let Stack { customers, log } = self.stack;
-        if customers.len() < self.depth + LANES + 2 {
-            customers.resize(self.depth + 2 * LANES, Customer::default());
-        }
         let (stack, rule, floor) = (&mut customers[..], self.rule, self.floor.unwrap_or(0));
         let (room, draws) = (self.model.capacity - floor, 1 + usize::from(R::REDRAWS));
         let (epochs, services) = (self.epochs.peek(LANES), self.services.peek(draws * LANES));
@@ -140,7 +145,7 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
         let [mut reached, mut drawn, mut departed, mut ended, mut found_busy] = [0; 5];
         let [mut arrived, mut observed, mut regenerations] = [0; 3];
         let rows = log.spare_rows();
-        'block: while reached < LANES {
+        'block: while reached < LANES && depth + 1 < stack.len() {
             while stack[depth].work - stack[depth].lasted <= gap {
                 if departed == LANES {
                     break 'block;
@@ -198,7 +203,8 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
             (newcomer.work, newcomer.own) = (service + overhead, service + overhead);
             (newcomer.lasted, newcomer.lost, newcomer.waited) = (0.0, 0.0, 0.0);
             if DETAILED {
-                (newcomer.overhead, newcomer.beneath, newcomer.kept, newcomer.preemptions) = (overhead, beneath, 0.0, 0);
+                (newcomer.overhead, newcomer.beneath, newcomer.kept, newcomer.preemptions) =
+                    (overhead, beneath, 0.0, 0);
             }
             (depth, drawn) = (depth + usize::from(admitted), drawn + usize::from(admitted));
             (epoch, gap, reached) = (epochs[reached], epochs[reached].gap, reached + 1);

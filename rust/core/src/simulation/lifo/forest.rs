@@ -68,10 +68,18 @@ pub(super) struct Forest<'a, R> {
 
 impl<'a, R: Preemption> Forest<'a, R> {
     pub fn new(model: &'a Lifo, rule: R, streams: &mut Streams, table: &'a mut Table) -> Self {
-        let (gaps, services, batches) = (model.arrivals.gaps(streams.take()), model.services(streams), model.batches(streams));
+        let (gaps, services, batches) =
+            (model.arrivals.gaps(streams.take()), model.services(streams), model.batches(streams));
         let (clocks, times, numbers) = ([f64::NAN; LANES], [0.0; LANES], [0; LANES]);
-        let hosts =
-            Hosts { count: 0, row: numbers, work: times, lasted: times, depth: numbers, beneath: times, to_stack: numbers };
+        let hosts = Hosts {
+            count: 0,
+            row: numbers,
+            work: times,
+            lasted: times,
+            depth: numbers,
+            beneath: times,
+            to_stack: numbers,
+        };
         Self { model, rule, gaps, services, batches, clocks, hosts, table }
     }
 
@@ -238,7 +246,8 @@ impl<'a, R: Preemption> Forest<'a, R> {
     fn preempt<const BOUNDED: bool>(&mut self) {
         let (Table { log, kept, returning, returning_work, .. }, hosts) = (&mut *self.table, &mut self.hosts);
         let (rule, needs, count) = (self.rule, self.model.needs, hosts.count.min(LANES));
-        let (capacity, redraws) = (self.model.narrow_capacity(), self.services.lanes(if R::REDRAWS { count } else { 0 }));
+        let (capacity, redraws) =
+            (self.model.narrow_capacity(), self.services.lanes(if R::REDRAWS { count } else { 0 }));
         let full = |depth: u32| BOUNDED && depth == capacity;
         let keeps = |depth, lasted| select_unpredictable(full(depth), lasted, rule.kept(lasted, 0.0));
         let rows = || zip(&hosts.row[..count], &hosts.depth).map(|(&row, &depth)| (row as usize, depth));
@@ -254,7 +263,8 @@ impl<'a, R: Preemption> Forest<'a, R> {
         returning.append(count, hosts.row.iter().copied());
         returning_work.append(count, hosts.work.iter().copied());
         if R::REDRAWS {
-            for services in [&mut log.sojourn[..], &mut log.dilated[..]].into_iter().filter(|column| !column.is_empty()) {
+            for services in [&mut log.sojourn[..], &mut log.dilated[..]].into_iter().filter(|column| !column.is_empty())
+            {
                 for ((row, depth), &redraw) in zip(rows(), redraws) {
                     services[row] = select_unpredictable(full(depth), services[row], redraw);
                 }

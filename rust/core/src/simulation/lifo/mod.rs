@@ -19,8 +19,8 @@ pub(super) use queue::Memory;
 pub use replay::{Records, replay};
 
 use super::arrivals::{Arrivals, Epoch};
-use super::variates::VariateBuffer;
 use super::tally::Statistic;
+use super::variates::VariateBuffer;
 use super::{Model, Queue, Simulator, Streams, Workspace};
 use crate::random::{Choice, Sample};
 use crate::rule::with_rule;
@@ -59,7 +59,17 @@ impl Lifo {
         Error::unless(capacity != Some(0), "the capacity must be 1 or more")?;
         let (batch_choice, capacity) = (Choice::new(batch_probabilities), capacity.unwrap_or(usize::MAX));
         let largest_batch = batch_sizes.iter().copied().max().unwrap_or(1);
-        Ok(Self { arrivals, service, rule, batch_sizes, batch_choice, largest_batch, capacity, measures: Vec::new(), needs: Needs::default() })
+        Ok(Self {
+            arrivals,
+            service,
+            rule,
+            batch_sizes,
+            batch_choice,
+            largest_batch,
+            capacity,
+            measures: Vec::new(),
+            needs: Needs::default(),
+        })
     }
 
     pub fn simulator(mut self, statistics: Vec<Statistic>, limit: u64) -> Result<Simulator> {

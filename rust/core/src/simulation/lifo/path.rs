@@ -1,7 +1,8 @@
 //! The course of the queue over a stretch of time.
 
+use super::super::reserve;
 use super::Lifo;
-use super::replay::{Customers, Visit};
+use super::replay::{Customers, Observer, Visit};
 use crate::{Error, Result};
 
 #[derive(Debug, Default)]
@@ -20,6 +21,17 @@ pub struct Path {
 }
 
 impl Path {
+    /// An arrival ends either a visit or an idle period, and a departure ends a visit. Each of these has two corners.
+    fn with_room(customers: usize) -> Result<Self> {
+        let (mut path, visits, corners) = (Self::default(), 2 * customers, 4 * customers + 2);
+        [&mut path.times, &mut path.workloads].into_iter().try_for_each(|column| reserve(column, corners))?;
+        reserve(&mut path.present, corners)?;
+        [&mut path.customers, &mut path.depths].into_iter().try_for_each(|column| reserve(column, visits))?;
+        [&mut path.starts, &mut path.ends].into_iter().try_for_each(|column| reserve(column, visits))?;
+        [&mut path.preempted, &mut path.wasted].into_iter().try_for_each(|column| reserve(column, visits))?;
+        Ok(path)
+    }
+
     fn corner(&mut self, time: f64, present: usize, workload: f64) {
         self.times.push(time);
         self.present.push(present as i64);
@@ -32,44 +44,70 @@ impl Path {
     }
 }
 
+/// A path that has been drawn as far as `now`.
+struct Pen {
+    path: Path,
+    until: f64,
+    now: f64,
+    idle: bool,
+}
+
+impl Observer for Pen {
+    fn visit(&mut self, visit: Visit) {
+        let (path, until) = (&mut self.path, self.until);
+        if visit.start >= until {
+            return;
+        }
+        let start = visit.start.max(self.now);
+        if self.idle {
+            path.idle(self.now, start);
+        }
+        let workload =
+            if visit.end > until { (visit.workload[0] - (until - start)).max(0.0) } else { visit.workload[1] };
+        self.now = visit.end.max(start).min(until);
+        self.idle = visit.depth == 1 && !visit.preempted && visit.end < until;
+        path.corner(start, visit.depth, visit.workload[0]);
+        path.corner(self.now, visit.depth, workload);
+        path.customers.push(visit.customer as i64);
+        path.starts.push(start);
+        path.ends.push(self.now);
+        path.depths.push(visit.depth as i64);
+        path.preempted.push(visit.preempted);
+        path.wasted.push(visit.lost > 0.0);
+    }
+}
+
 impl Lifo {
     /// The path from an empty queue at time 0. It fails if more than `max_customers` arrive by `until`.
-    pub fn sample_path(&self, until: f64, max_customers: usize, seed: u64) -> Result<Path> {
-        let (arrival_times, service_times, redraws) = self.draw(max_customers + 1, until, seed);
-        let too_many =
-            format!("until is {until:e}, by when over {max_customers} customers arrive; give an earlier time");
-        Error::unless(arrival_times.len() <= max_customers, &too_many)?;
-        let mut path = Path::default();
-        let (mut now, mut idle) = (0.0, true);
-        let observe = |visit: Visit| {
-            if visit.start >= until {
-                return;
+    pub fn sample_path(
+        &self,
+        until: f64,
+        max_customers: usize,
+        seed: u64,
+        interrupted: &dyn Fn() -> bool,
+    ) -> Result<Path> {
+        let (customer, redraws) = self.draw(seed);
+        let (mut arrival_times, mut service_times) = (Vec::new(), Vec::new());
+        for (arrival, service) in std::iter::repeat_with(customer).take_while(|&(arrival, _)| arrival <= until) {
+            if arrival_times.len() == max_customers {
+                let text =
+                    format!("until is {until:e}, by when over {max_customers} customers arrive; give an earlier time");
+                return Err(Error::Invalid(text));
             }
-            let start = visit.start.max(now);
-            if idle {
-                path.idle(now, start);
+            if arrival_times.len() % 1024 == 0 && interrupted() {
+                return Err(Error::Interrupted);
             }
-            let workload =
-                if visit.end > until { (visit.workload[0] - (until - start)).max(0.0) } else { visit.workload[1] };
-            (now, idle) = (visit.end.clamp(start, until), visit.depth == 1 && !visit.preempted && visit.end < until);
-            path.corner(start, visit.depth, visit.workload[0]);
-            path.corner(now, visit.depth, workload);
-            path.customers.push(visit.customer as i64);
-            path.starts.push(start);
-            path.ends.push(now);
-            path.depths.push(visit.depth as i64);
-            path.preempted.push(visit.preempted);
-            path.wasted.push(visit.lost > 0.0);
-        };
-        Customers { arrival_times: &arrival_times, service_times: &service_times }.serve(
-            self.rule,
-            self.capacity,
-            redraws,
-            observe,
-        );
-        if idle {
-            path.idle(now, until);
+            for (column, time) in [(&mut arrival_times, arrival), (&mut service_times, service)] {
+                reserve(column, 1)?;
+                column.push(time);
+            }
         }
-        Ok(path)
+        let mut pen = Pen { path: Path::with_room(arrival_times.len())?, until, now: 0.0, idle: true };
+        let customers = Customers { arrival_times: &arrival_times, service_times: &service_times };
+        customers.serve(self.rule, self.capacity, redraws, &mut pen, interrupted)?;
+        if pen.idle {
+            pen.path.idle(pen.now, until);
+        }
+        Ok(pen.path)
     }
 }

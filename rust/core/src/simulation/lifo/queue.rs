@@ -10,6 +10,7 @@ use super::Lifo;
 use super::event_loop::{EventLoop, Stack};
 use super::forest::{Forest, Table};
 use super::measures::tally;
+use crate::Result;
 use crate::rule::Preemption;
 
 /// With fewer busy periods than this, a forest is slower than the event loop.
@@ -46,7 +47,14 @@ impl<'a, R: Preemption> LifoQueue<'a, R> {
         let events = EventLoop::new(model, rule, epochs, services, &mut memory.stack);
         let forest = Forest::new(model, rule, &mut streams, &mut memory.table);
         let branches = model.arrivals.is_memoryless() && model.largest_batch <= MAX_BATCH;
-        Self { model, events, forest, forest_budget: if branches { MAX_VISITS } else { 0 }, customers: 0, busy_periods: 0 }
+        Self {
+            model,
+            events,
+            forest,
+            forest_budget: if branches { MAX_VISITS } else { 0 },
+            customers: 0,
+            busy_periods: 0,
+        }
     }
 
     /// The number of busy periods for the next forest. They should bring fewer customers than are wanted, by two
@@ -58,13 +66,14 @@ impl<'a, R: Preemption> LifoQueue<'a, R> {
         ((expected as f64 / size) as u64).min(MAX_ROOTS)
     }
 
-    fn follow_events(&mut self, wanted: u64, recorder: &mut Recorder) {
-        let finished = self.events.advance(wanted);
+    fn follow_events(&mut self, wanted: u64, recorder: &mut Recorder) -> Result<()> {
+        let finished = self.events.advance(wanted)?;
         tally(&self.events.stack.log, &self.model.measures, recorder);
         if let Some((customer, period)) = finished {
             self.forest.finish(customer, period);
             self.wind_up_forest(recorder);
         }
+        Ok(())
     }
 
     fn wind_up_forest(&mut self, recorder: &mut Recorder) {
@@ -78,21 +87,22 @@ impl<'a, R: Preemption> LifoQueue<'a, R> {
 }
 
 impl<R: Preemption> Queue for LifoQueue<'_, R> {
-    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) {
+    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) -> Result<()> {
         let (before, roots) = (*recorder.counts(), self.roots(wanted));
         if self.forest_budget == 0 {
-            self.follow_events(wanted, recorder);
+            self.follow_events(wanted, recorder)?;
         } else if roots < MIN_ROOTS {
             // It stops early if a forest may then be possible.
-            self.follow_events(wanted.min(self.customers.max(64)), recorder);
+            self.follow_events(wanted.min(self.customers.max(64)), recorder)?;
         } else if !self.at_regeneration() {
-            self.follow_events(0, recorder);
+            self.follow_events(0, recorder)?;
         } else {
             self.forest.grow(roots as usize, self.forest_budget);
             self.wind_up_forest(recorder);
         }
         self.customers += recorder.counts().customers - before.customers;
         self.busy_periods += recorder.counts().regenerations - before.regenerations;
+        Ok(())
     }
 
     fn present(&self) -> usize {

@@ -4,10 +4,10 @@ use super::super::arrivals::{Epoch, Markovian};
 use super::super::tally::{Group, GroupedHistogram, Recorder, Statistic};
 use super::super::testing::markov_queue;
 use super::super::{Queue, Streams};
+use super::Lifo;
 use super::event_log::EventLog;
 use super::measures::{Measure, tally};
 use super::queue::{LifoQueue, Memory};
-use super::Lifo;
 use crate::markov::Process;
 use crate::random::Choice;
 use crate::rule::{Preemption, with_rule};
@@ -27,7 +27,8 @@ struct Customer {
 /// Whole regeneration cycles, until `wanted` customers have arrived. It uses the same variates as the event loop.
 fn simulate(model: &Lifo, rule: impl Preemption, mut streams: Streams, wanted: u64) -> EventLog {
     let (mut epochs, mut batches) = (model.arrivals.epochs(streams.take()), model.batches(&mut streams));
-    let (mut services, mut log, mut stack) = (model.services(&mut streams), EventLog::default(), Vec::<Customer>::new());
+    let (mut services, mut log, mut stack) =
+        (model.services(&mut streams), EventLog::default(), Vec::<Customer>::new());
     let (mut now, mut visit_start, mut period_customers, mut period_maximum) = (0.0, 0.0, 0, 0);
     loop {
         let Epoch { gap, arrives, observes, regenerates } = epochs.next();
@@ -82,8 +83,15 @@ fn simulate(model: &Lifo, rule: impl Preemption, mut streams: Streams, wanted: u
     }
 }
 
-const TIMES: [&str; 7] =
-    ["sojourn_time", "dilated_service", "wasted_service", "workload", "busy_period", "in_service.age", "in_service.total"];
+const TIMES: [&str; 7] = [
+    "sojourn_time",
+    "dilated_service",
+    "wasted_service",
+    "workload",
+    "busy_period",
+    "in_service.age",
+    "in_service.total",
+];
 const NUMBERS: [&str; 4] = ["visits", "number_in_system", "busy_period_customers", "max_queue_length"];
 
 fn statistics(labels: impl IntoIterator<Item = &'static str>) -> Vec<Statistic> {
@@ -93,14 +101,15 @@ fn statistics(labels: impl IntoIterator<Item = &'static str>) -> Vec<Statistic> 
 /// The counts, and the mean and some tails of every measure, each for one customer.
 fn summary(group: Group) -> Vec<f64> {
     let counts = group.counts;
-    let mut sums = [counts.lost, counts.observations, counts.found_idle, counts.regenerations].map(|n| n as f64).to_vec();
+    let mut sums =
+        [counts.lost, counts.observations, counts.found_idle, counts.regenerations].map(|n| n as f64).to_vec();
     for tally in &group.tallies[..TIMES.len()] {
         sums.extend([tally.moments.count, tally.moments.count * tally.moments.mean]);
         sums.extend(tally.above.iter().map(|&count| count as f64));
     }
     for slot in TIMES.len()..group.tallies.len() {
-        let histogram = GroupedHistogram::new(std::slice::from_ref(&group), slot);
-        let entries = || histogram.keys.iter().zip(&histogram.counts).map(|(&key, &count)| (f64::from(key), count as f64));
+        let histogram = GroupedHistogram::new(std::slice::from_ref(&group), slot).unwrap();
+        let entries = || histogram.keys.iter().zip(&histogram.counts).map(|(&key, &count)| (f64::from(key), count));
         sums.extend([0.0, 0.5, 1.0].map(|power| entries().map(|(key, count)| key.powf(power) * count).sum::<f64>()));
     }
     sums.iter().map(|sum| sum / counts.customers as f64).collect()
@@ -116,7 +125,7 @@ fn group(model: &Lifo, statistics: &[Statistic], seed: u64, wanted: u64, budget:
         let mut queue = LifoQueue::new(&model, rule, streams, &mut memory);
         queue.forest_budget = queue.forest_budget.min(budget);
         while recorder.counts().customers < wanted || !queue.at_regeneration() {
-            queue.advance(wanted.saturating_sub(recorder.counts().customers), &mut recorder);
+            queue.advance(wanted.saturating_sub(recorder.counts().customers), &mut recorder).unwrap();
         }
     } else {
         tally(&simulate(&model, rule, streams, wanted), &model.measures, &mut recorder);
@@ -140,7 +149,11 @@ fn models() -> impl Iterator<Item = Lifo> {
 
 #[test]
 fn the_event_loop_equals_the_reference() {
-    let bursts = Process::new(DMatrix::from_row_slice(2, 2, &[0.0, 0.02, 0.2, 0.0]), DMatrix::from_row_slice(2, 2, &[0.04, 0.0, 0.1, 0.5])).unwrap();
+    let bursts = Process::new(
+        DMatrix::from_row_slice(2, 2, &[0.0, 0.02, 0.2, 0.0]),
+        DMatrix::from_row_slice(2, 2, &[0.04, 0.0, 0.1, 0.5]),
+    )
+    .unwrap();
     let bursty = |model| Lifo { arrivals: Arc::new(Markovian::new(&bursts, 1).unwrap()), ..model };
     let single = markov_queue(0.001, "resume", None);
     let large_batches = Lifo { batch_sizes: vec![700], largest_batch: 700, ..single };

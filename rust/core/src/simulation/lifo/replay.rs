@@ -1,20 +1,22 @@
 //! Serves given customers, whatever the process that they came from.
 
-use super::super::Streams;
 use super::super::variates::VariateBuffer;
+use super::super::{Streams, reserve};
 use super::Lifo;
+use crate::numerics::vector::simd_dispatch;
 use crate::random::{Sample, Stream};
 use crate::rule::{Preemption, with_rule};
 use crate::{Error, Result, Rule};
 
-/// What happened to each customer. A lost one has no visits, and NaN for its departure and sojourn.
-#[derive(Debug, Default)]
-pub struct Records {
-    pub departure_times: Vec<f64>,
-    pub sojourn_times: Vec<f64>,
-    pub visits: Vec<i64>,
-    pub wasted_service: Vec<f64>,
-    pub longest_queue: usize,
+/// The number of customers between two looks at `interrupted`.
+const BLOCK: usize = 1024;
+
+/// Where to write what happened to each customer. A lost one has no visits, and NaN for its departure and sojourn.
+pub struct Records<'a> {
+    pub departure_times: &'a mut [f64],
+    pub sojourn_times: &'a mut [f64],
+    pub visits: &'a mut [i64],
+    pub wasted_service: &'a mut [f64],
 }
 
 /// One unbroken stretch of service.
@@ -32,11 +34,32 @@ pub(super) struct Visit {
     pub lost: f64,
 }
 
+/// Is told what happens to the customers.
+pub(super) trait Observer {
+    #[inline(always)]
+    fn visit(&mut self, _: Visit) {}
+
+    #[inline(always)]
+    fn leave(&mut self, _customer: usize, _departure: f64, _sojourn: f64, _visits: i64, _wasted: f64) {}
+}
+
+impl Observer for Records<'_> {
+    #[inline(always)]
+    fn leave(&mut self, customer: usize, departure: f64, sojourn: f64, visits: i64, wasted: f64) {
+        (self.departure_times[customer], self.sojourn_times[customer]) = (departure, sojourn);
+        (self.visits[customer], self.wasted_service[customer]) = (visits, wasted);
+    }
+}
+
+#[derive(Clone, Copy, Default)]
 struct Frame {
     customer: usize,
+    arrival: f64,
     work: f64,
     /// The work of all who are beneath it.
     beneath: f64,
+    visits: i64,
+    wasted: f64,
 }
 
 /// Customers in order of arrival.
@@ -47,9 +70,9 @@ pub(super) struct Customers<'a> {
 
 /// The server between two instants at which it admits customers. Times count from the first of
 /// them, so that a clock in epoch seconds costs short services no precision.
-struct Server<'a, F> {
-    arrival_times: &'a [f64],
-    stack: Vec<Frame>,
+#[derive(Clone, Copy)]
+struct Server {
+    depth: usize,
     origin: f64,
     /// When the visit in progress began.
     start: f64,
@@ -57,121 +80,135 @@ struct Server<'a, F> {
     busy_since: f64,
     /// The relative error of a given time: none if all are whole numbers.
     rounding: f64,
-    records: Records,
-    observe: F,
 }
 
-impl<F: FnMut(Visit)> Server<'_, F> {
+impl Server {
     /// How far apart two times near `now` may be through rounding alone, and so be one instant.
     /// Without it, a service of 0.2 from time 0.1 would be preempted at 0.3.
+    #[inline(always)]
     fn slack(&self, now: f64) -> f64 {
-        (self.rounding * (now.abs() + 4.0 * (now - self.busy_since))).max(0.0)
+        let slack = self.rounding * (now.abs() + 4.0 * (now - self.busy_since));
+        if slack > 0.0 { slack } else { 0.0 }
     }
 
     /// Lets all depart who finish by `now`.
-    fn serve_until(&mut self, now: f64) {
+    #[inline(always)]
+    fn serve_until(&mut self, stack: &[Frame], now: f64, observer: &mut impl Observer) {
         let available = (now - self.origin) + self.slack(now);
-        while let Some(&Frame { customer, work, .. }) =
-            self.stack.last().filter(|top| self.start + top.work <= available)
-        {
-            let end = self.start + work;
-            let departure = (self.origin + end).min(now);
-            self.end_visit(work, departure, None);
-            self.records.departure_times[customer] = departure;
-            self.records.sojourn_times[customer] = (self.origin - self.arrival_times[customer]) + end;
-            self.stack.pop();
-            self.start = end;
+        while let Some(top) = stack[..self.depth].last().filter(|top| self.start + top.work <= available) {
+            let end = self.start + top.work;
+            let departure = if self.origin + end < now { self.origin + end } else { now };
+            observer.visit(self.visit(top, top.work, departure, None));
+            observer.leave(top.customer, departure, (self.origin - top.arrival) + end, top.visits, top.wasted);
+            (self.depth, self.start) = (self.depth - 1, end);
         }
     }
 
-    fn preempt(&mut self, now: f64, rule: impl Preemption, draw: impl FnOnce() -> f64) {
-        let (served, top) = ((now - self.origin) - self.start, self.stack.len() - 1);
+    #[inline(always)]
+    fn preempt(
+        &self,
+        top: &mut Frame,
+        now: f64,
+        rule: impl Preemption,
+        redraws: &mut VariateBuffer,
+        observer: &mut impl Observer,
+    ) {
+        let served = (now - self.origin) - self.start;
         // A visit that lasted no time is no preemption.
-        if self.start == 0.0 || served > self.slack(now) {
+        if (served > self.slack(now)) | (self.start == 0.0) {
             let kept = rule.kept(served, self.slack(now));
-            let lost = (served - kept).max(0.0);
-            self.end_visit(served, now, Some(lost));
-            let frame = &mut self.stack[top];
-            frame.work = rule.work_on_return(frame.work, kept, draw);
-            self.records.wasted_service[frame.customer] += lost;
+            let lost = if served > kept { served - kept } else { 0.0 };
+            observer.visit(self.visit(top, served, now, Some(lost)));
+            top.work = rule.work_on_return(top.work, kept, || redraws.next());
+            (top.visits, top.wasted) = (top.visits + 1, top.wasted + lost);
         }
     }
 
     /// A visit that is preempted has a `lost` part.
-    fn end_visit(&mut self, served: f64, end: f64, lost: Option<f64>) {
-        let depth = self.stack.len();
-        let Frame { customer, work, beneath } = self.stack[depth - 1];
-        self.records.visits[customer] += 1;
+    #[inline(always)]
+    fn visit(&self, &Frame { customer, work, beneath, .. }: &Frame, served: f64, end: f64, lost: Option<f64>) -> Visit {
         let (start, workload) = ((self.origin + self.start).min(end), [beneath + work, beneath + (work - served)]);
-        (self.observe)(Visit {
+        Visit {
             customer,
             start,
             end,
-            depth,
+            depth: self.depth,
             workload,
             preempted: lost.is_some(),
             lost: lost.unwrap_or(0.0),
-        });
+        }
     }
 }
 
 impl Customers<'_> {
-    /// Serves them all, and shows each visit to `observe`.
-    pub fn serve(&self, rule: Rule, capacity: usize, redraws: VariateBuffer, observe: impl FnMut(Visit)) -> Records {
-        with_rule!(rule, rule => self.serve_under(rule, capacity, redraws, observe))
+    /// Serves them all, and returns the most that were present at once.
+    pub fn serve(
+        &self,
+        rule: Rule,
+        capacity: usize,
+        mut redraws: VariateBuffer,
+        observer: &mut impl Observer,
+        interrupted: &dyn Fn() -> bool,
+    ) -> Result<usize> {
+        with_rule!(rule, rule => simd_dispatch(
+            #[inline(always)]
+            || self.serve_under(rule, capacity, &mut redraws, observer, interrupted)
+        ))
     }
 
+    #[inline(always)]
     fn serve_under(
         &self,
         rule: impl Preemption,
         capacity: usize,
-        mut redraws: VariateBuffer,
-        observe: impl FnMut(Visit),
-    ) -> Records {
-        let count = self.arrival_times.len();
-        let records = Records {
-            departure_times: vec![f64::NAN; count],
-            sojourn_times: vec![f64::NAN; count],
-            visits: vec![0; count],
-            wasted_service: vec![0.0; count],
-            longest_queue: 0,
-        };
+        redraws: &mut VariateBuffer,
+        observer: &mut impl Observer,
+        interrupted: &dyn Fn() -> bool,
+    ) -> Result<usize> {
         let whole = self.arrival_times.iter().chain(self.service_times).all(|&time| time as i64 as f64 == time);
-        let (arrival_times, stack) = (self.arrival_times, Vec::new());
-        let mut server = Server {
-            arrival_times,
-            stack,
-            origin: 0.0,
-            start: 0.0,
-            busy_since: 0.0,
-            rounding: if whole { 0.0 } else { f64::EPSILON },
-            records,
-            observe,
-        };
-        let mut first = 0;
-        for batch in arrival_times.chunk_by(|a, b| a == b) {
-            let now = batch[0];
-            server.serve_until(now);
-            let admitted = batch.len().min(capacity - server.stack.len());
-            if admitted > 0 {
-                if server.stack.is_empty() {
-                    server.busy_since = now;
-                } else {
-                    server.preempt(now, rule, || redraws.next());
+        let rounding = if whole { 0.0 } else { f64::EPSILON };
+        let mut server = Server { depth: 0, origin: 0.0, start: 0.0, busy_since: 0.0, rounding };
+        let (mut stack, mut longest, mut last_arrival) = (Vec::new(), 0, f64::NEG_INFINITY);
+        let blocks = self.arrival_times.chunks(BLOCK).zip(self.service_times.chunks(BLOCK));
+        for (first, (arrival_times, service_times)) in (0..).step_by(BLOCK).zip(blocks) {
+            if interrupted() {
+                return Err(Error::Interrupted);
+            }
+            if stack.len() < server.depth + arrival_times.len() {
+                reserve(&mut stack, BLOCK)?;
+                stack.resize(server.depth + arrival_times.len(), Frame::default());
+            }
+            let stack = &mut stack[..];
+            for (customer, (&now, &service)) in (first..).zip(arrival_times.iter().zip(service_times)) {
+                // Those who arrive at one instant are all stacked before service goes on.
+                if std::mem::replace(&mut last_arrival, now) < now {
+                    server.serve_until(stack, now, observer);
+                    if server.depth < capacity {
+                        match stack[..server.depth].last_mut() {
+                            Some(top) => server.preempt(top, now, rule, redraws, observer),
+                            None => server.busy_since = now,
+                        }
+                        (server.origin, server.start) = (now, 0.0);
+                    }
                 }
-                (server.origin, server.start) = (now, 0.0);
+                if server.depth < capacity {
+                    let beneath = stack[..server.depth].last().map_or(0.0, |top| top.beneath + top.work);
+                    let wasted = rule.overhead(service);
+                    stack[server.depth] =
+                        Frame { customer, arrival: now, work: service + wasted, beneath, visits: 1, wasted };
+                    server.depth += 1;
+                    longest = longest.max(server.depth);
+                } else {
+                    observer.leave(customer, f64::NAN, f64::NAN, 0, 0.0);
+                }
             }
-            for customer in first..first + admitted {
-                let beneath = server.stack.last().map_or(0.0, |top| top.beneath + top.work);
-                let overhead = rule.overhead(self.service_times[customer]);
-                server.records.wasted_service[customer] = overhead;
-                server.stack.push(Frame { customer, work: self.service_times[customer] + overhead, beneath });
-            }
-            server.records.longest_queue = server.records.longest_queue.max(server.stack.len());
-            first += batch.len();
         }
-        server.serve_until(f64::INFINITY);
-        server.records
+        server.serve_until(&stack, f64::INFINITY, observer);
+        // Only times that overflowed leave anybody here.
+        for top in &stack[..server.depth] {
+            observer.leave(top.customer, f64::INFINITY, f64::INFINITY, top.visits, top.wasted);
+        }
+        Ok(longest)
     }
 }
 
@@ -185,45 +222,72 @@ impl Sample for Observed<'_> {
     }
 }
 
-/// Serves customers who are in order of arrival. New service times are drawn from the given ones.
+impl Records<'_> {
+    fn check_length(&self, arrival_times: &[f64], service_times: &[f64]) -> Result<()> {
+        let lengths =
+            [self.departure_times.len(), self.sojourn_times.len(), self.visits.len(), self.wasted_service.len()];
+        Error::unless(lengths == [arrival_times.len(); 4], "each arrival needs one record")?;
+        Error::unless(service_times.len() == arrival_times.len(), "each arrival needs one service time")
+    }
+}
+
+/// Serves customers who are in order of arrival, and returns the longest queue. New service times are drawn from the
+/// given ones.
 pub fn replay(
     arrival_times: &[f64],
     service_times: &[f64],
     rule: Rule,
     capacity: Option<usize>,
     seed: u64,
-) -> Result<Records> {
-    Error::unless(arrival_times.len() == service_times.len(), "each arrival needs one service time")?;
+    mut records: Records,
+    interrupted: &dyn Fn() -> bool,
+) -> Result<usize> {
+    records.check_length(arrival_times, service_times)?;
     Error::unless(arrival_times.is_sorted(), "the arrival times must be in order")?;
     let observed = Observed(service_times);
-    let redraws = VariateBuffer::of(&observed, Stream::new(seed, 0));
-    Ok(Customers { arrival_times, service_times }.serve(rule, capacity.unwrap_or(usize::MAX), redraws, |_| ()))
+    let (redraws, capacity) = (VariateBuffer::of(&observed, Stream::new(seed, 0)), capacity.unwrap_or(usize::MAX));
+    Customers { arrival_times, service_times }.serve(rule, capacity, redraws, &mut records, interrupted)
 }
 
 impl Lifo {
-    /// The arrival and service times of the first `customers`, as far as they come by `until`, and
-    /// a buffer of further service times.
-    pub(super) fn draw(&self, customers: usize, until: f64, seed: u64) -> (Vec<f64>, Vec<f64>, VariateBuffer<'_>) {
+    /// The arrival time and the service time of each customer from time 0 on, and a buffer of further service times.
+    pub(super) fn draw(&self, seed: u64) -> (impl FnMut() -> (f64, f64), VariateBuffer<'_>) {
         let mut streams = Streams::new(seed, 0);
         let mut gaps = self.arrivals.gaps(streams.take());
-        let mut services = VariateBuffer::of(&*self.service, streams.take());
-        let mut batches = VariateBuffer::choices(&self.batch_choice, streams.take());
-        let (mut arrival_times, mut now) = (Vec::new(), gaps.next());
-        while arrival_times.len() < customers && now <= until {
-            let size = self.batch_sizes[batches.next() as usize];
-            arrival_times.resize(customers.min(arrival_times.len() + size), now);
-            // A gap too short for the clock must not join two batches into one.
-            now = (now + gaps.next()).max(now.next_up());
-        }
-        let service_times = arrival_times.iter().map(|_| services.next()).collect();
-        (arrival_times, service_times, VariateBuffer::of(&*self.service, streams.take()))
+        let (mut services, mut batches) = (self.services(&mut streams), self.batches(&mut streams));
+        let (mut now, mut left_of_batch) = (0.0_f64, 0);
+        let customer = move || {
+            if left_of_batch == 0 {
+                // A gap too short for the clock must not join two batches into one.
+                now = (now + gaps.next()).max(now.next_up());
+                left_of_batch = self.batch_sizes[batches.next() as usize];
+            }
+            left_of_batch -= 1;
+            (now, services.next())
+        };
+        (customer, self.services(&mut streams))
     }
 
-    /// The arrival times, service times and records of `customers` who come to an empty queue.
-    pub fn records(&self, customers: usize, seed: u64) -> (Vec<f64>, Vec<f64>, Records) {
-        let (arrival_times, service_times, redraws) = self.draw(customers, f64::INFINITY, seed);
-        let customers = Customers { arrival_times: &arrival_times, service_times: &service_times };
-        let records = customers.serve(self.rule, self.capacity, redraws, |_| ());
-        (arrival_times, service_times, records)
+    /// Fills in the times and the records of customers who come to an empty queue, and returns the longest queue.
+    pub fn records(
+        &self,
+        seed: u64,
+        arrival_times: &mut [f64],
+        service_times: &mut [f64],
+        mut records: Records,
+        interrupted: &dyn Fn() -> bool,
+    ) -> Result<usize> {
+        records.check_length(arrival_times, service_times)?;
+        let (mut customer, redraws) = self.draw(seed);
+        for (arrival_times, service_times) in arrival_times.chunks_mut(BLOCK).zip(service_times.chunks_mut(BLOCK)) {
+            if interrupted() {
+                return Err(Error::Interrupted);
+            }
+            arrival_times
+                .iter_mut()
+                .zip(service_times)
+                .for_each(|(arrival, service)| (*arrival, *service) = customer());
+        }
+        Customers { arrival_times, service_times }.serve(self.rule, self.capacity, redraws, &mut records, interrupted)
     }
 }

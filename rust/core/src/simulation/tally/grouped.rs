@@ -1,41 +1,34 @@
 //! The histograms of a run's groups, set side by side.
 
-use super::{Group, Moments, bins};
+use super::super::reserve;
+use super::{Group, bins};
+use crate::Result;
 
 /// The keys that occurred in one statistic, and how often in each group.
 pub struct GroupedHistogram {
     /// In rising order: whole numbers, or the bins of times.
     pub keys: Vec<u32>,
     /// A row for each group, with a count for each key.
-    pub counts: Vec<u64>,
+    pub counts: Vec<f64>,
 }
 
 impl GroupedHistogram {
-    pub fn new(groups: &[Group], slot: usize) -> Self {
+    pub fn new(groups: &[Group], slot: usize) -> Result<Self> {
         let histograms = || groups.iter().map(|group| &group.tallies[slot].histogram);
-        let mut keys: Vec<u32> = histograms().flat_map(|histogram| histogram.entries()).map(|(key, _)| key).collect();
-        keys.sort();
+        let entries = || histograms().flat_map(|histogram| histogram.entries());
+        let (mut keys, mut counts) = (Vec::new(), Vec::new());
+        reserve(&mut keys, entries().count())?;
+        keys.extend(entries().map(|(key, _)| key));
+        keys.sort_unstable();
         keys.dedup();
-        let mut counts = vec![0; groups.len() * keys.len()];
+        reserve(&mut counts, groups.len() * keys.len())?;
+        counts.resize(groups.len() * keys.len(), 0.0);
         for (row, histogram) in histograms().enumerate() {
             for (key, count) in histogram.entries() {
-                counts[row * keys.len() + keys.partition_point(|&lower| lower < key)] += count;
+                counts[row * keys.len() + keys.partition_point(|&lower| lower < key)] += count as f64;
             }
         }
-        Self { keys, counts }
-    }
-
-    /// The moments of each group, for a statistic of whole numbers.
-    pub fn moments(&self, groups: usize) -> Vec<Moments> {
-        let of_row = |row: usize| {
-            let entries =
-                || self.keys.iter().zip(&self.counts[row * self.keys.len()..]).map(|(&k, &n)| (f64::from(k), n as f64));
-            let count: f64 = entries().map(|(_, n)| n).sum();
-            let mean = entries().map(|(key, n)| key * n).sum::<f64>() / count.max(1.0);
-            let spread = entries().map(|(key, n)| n * (key - mean).powi(2)).sum();
-            Moments { count, mean, spread, least: 0.0, greatest: f64::INFINITY }
-        };
-        (0..groups).map(of_row).collect()
+        Ok(Self { keys, counts })
     }
 
     /// The lower and upper edges of the bins, for a statistic of times.

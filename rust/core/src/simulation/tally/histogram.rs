@@ -1,6 +1,7 @@
 //! Exact counts of whole-number keys.
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::iter::zip;
 
@@ -11,7 +12,8 @@ const MAX_WINDOW: usize = 1 << 14;
 /// A key's count is the sum of what the three stores hold for it.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Histogram {
-    listed: Vec<u32>,
+    /// The groups of a run of 1,000 customers need no allocation for it.
+    listed: SmallVec<[u32; 48]>,
     /// The counts of consecutive keys, from `first`.
     window: Vec<u64>,
     first: u32,
@@ -25,7 +27,9 @@ impl Histogram {
         if self.window.is_empty() {
             let keys = values.iter().map(|&value| key(value));
             if self.listed.len() + values.len() <= FEW {
-                return self.listed.extend(keys);
+                let start = self.listed.len();
+                self.listed.resize(start + values.len(), 0);
+                return zip(&mut self.listed[start..], keys).for_each(|(place, key)| *place = key);
             }
             self.open(keys);
         }
@@ -47,8 +51,10 @@ impl Histogram {
     }
 
     pub fn insert(&mut self, key: u32, count: u64) {
-        if count == 0 {
-            return;
+        if count == 0
+            || (self.window.is_empty() && count + self.listed.len() as u64 <= self.listed.inline_size() as u64)
+        {
+            return self.listed.extend(std::iter::repeat_n(key, count as usize));
         }
         self.reach(key);
         match self.window.get_mut(key.wrapping_sub(self.first) as usize) {
@@ -63,7 +69,8 @@ impl Histogram {
         const REACH: u32 = MAX_WINDOW as u32 / 2;
         let keys = keys.chain(self.listed.iter().copied());
         let greatest = keys.clone().max().unwrap_or(0);
-        let width = keys.map(|key| greatest - key).fold(0, |most, below| most.max(if below < REACH { below } else { 0 }));
+        let width =
+            keys.map(|key| greatest - key).fold(0, |most, below| most.max(if below < REACH { below } else { 0 }));
         self.first = greatest.saturating_sub(width + width / 3);
         self.window = vec![0; (greatest.saturating_add(width / 8) - self.first) as usize + 1];
     }

@@ -34,6 +34,15 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// The moments of a statistic of whole numbers.
+    pub fn moments_of_numbers(&self) -> Moments {
+        let entries = || self.histogram.entries().map(|(key, count)| (f64::from(key), count as f64));
+        let count: f64 = entries().map(|(_, count)| count).sum();
+        let mean = entries().map(|(key, count)| key * count).sum::<f64>() / count.max(1.0);
+        let spread = entries().map(|(key, count)| count * (key - mean).powi(2)).sum();
+        Moments { count, mean, spread, least: 0.0, greatest: f64::INFINITY }
+    }
+
     fn add_times(&mut self, values: &[f64], points: &[f64]) {
         for values in values.chunks(BLOCK) {
             simd_dispatch(
