@@ -10,7 +10,7 @@ from scipy import stats
 # Under resume, the time at the server is the service.
 GAMMA = stats.gamma(3, scale=0.4)
 QUEUE = lq.PreemptiveLIFO(0.4, GAMMA, "resume")
-RUN = QUEUE.simulate(400_000, rng=1, confidence=0.9999)
+RUN = QUEUE.simulate(600_000, rng=1, confidence=0.9999)
 TIME, COUNT = RUN.dilated_service, RUN.visits
 # A Poisson count over a gamma time.
 VISITS = stats.nbinom(3, 1 / 1.16, loc=1)

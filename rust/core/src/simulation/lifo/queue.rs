@@ -13,8 +13,9 @@ use super::measures::tally;
 use crate::Result;
 use crate::rule::Preemption;
 
-/// With fewer busy periods than this, a forest is slower than the event loop.
+/// With fewer busy periods or customers than this, a forest is slower than the event loop.
 const MIN_ROOTS: u64 = 16;
+const MIN_EXPECTED: u64 = 200;
 /// More make the generations no faster, and take more of the cache.
 const MAX_ROOTS: u64 = 4096;
 /// The most customers that a forest is expected to have.
@@ -57,13 +58,14 @@ impl<'a, R: Preemption> LifoQueue<'a, R> {
         }
     }
 
-    /// The number of busy periods for the next forest. They should bring fewer customers than are wanted, by two
-    /// standard deviations or by half, so that a run seldom passes its target by more than one busy period.
-    fn roots(&self, wanted: u64) -> u64 {
+    /// The number of busy periods for the next forest, if one is worth while. They are to bring fewer customers than are
+    /// wanted, by several standard deviations or by half, so that only a long busy period takes a run past its target.
+    fn roots(&self, wanted: u64) -> Option<usize> {
         let size = self.customers.max(1) as f64 / self.busy_periods.max(1) as f64;
-        let margin = (3.0 * size * (wanted as f64).sqrt()) as u64;
-        let expected = (wanted - margin.min(wanted / 2)).min(MAX_EXPECTED).min(4 * self.customers);
-        ((expected as f64 / size) as u64).min(MAX_ROOTS)
+        let margin = ((10.0 * size * (wanted as f64).sqrt()) as u64).min(wanted / 2);
+        let expected = (wanted - margin).min(MAX_EXPECTED).min(self.customers.saturating_mul(4));
+        let roots = ((expected as f64 / size) as u64).min(MAX_ROOTS);
+        (self.forest_budget > 0 && expected >= MIN_EXPECTED && roots >= MIN_ROOTS).then_some(roots as usize)
     }
 
     fn follow_events(&mut self, wanted: u64, recorder: &mut Recorder) -> Result<()> {
@@ -88,17 +90,14 @@ impl<'a, R: Preemption> LifoQueue<'a, R> {
 
 impl<R: Preemption> Queue for LifoQueue<'_, R> {
     fn advance(&mut self, wanted: u64, recorder: &mut Recorder) -> Result<()> {
-        let (before, roots) = (*recorder.counts(), self.roots(wanted));
-        if self.forest_budget == 0 {
-            self.follow_events(wanted, recorder)?;
-        } else if roots < MIN_ROOTS {
-            // It stops early if a forest may then be possible.
-            self.follow_events(wanted.min(self.customers.max(64)), recorder)?;
-        } else if !self.at_regeneration() {
-            self.follow_events(0, recorder)?;
-        } else {
-            self.forest.grow(roots as usize, self.forest_budget);
-            self.wind_up_forest(recorder);
+        let before = *recorder.counts();
+        match self.roots(wanted) {
+            Some(roots) if self.at_regeneration() => {
+                self.forest.grow(roots, self.forest_budget);
+                self.wind_up_forest(recorder);
+            }
+            Some(_) => self.follow_events(0, recorder)?,
+            None => self.follow_events(wanted, recorder)?,
         }
         self.customers += recorder.counts().customers - before.customers;
         self.busy_periods += recorder.counts().regenerations - before.regenerations;
