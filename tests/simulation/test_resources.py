@@ -17,6 +17,7 @@ SLOW_QUEUE = lq.PreemptiveLIFO(0.1, SLOW, "resume")
 
 SHORT_OF_MEMORY = """
 import resource
+import scipy.special
 import lifoq as lq
 import numpy as np
 
