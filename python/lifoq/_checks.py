@@ -149,12 +149,12 @@ def probabilities(name: str, values: Any, partner: str, length: int) -> Floats:
     return array
 
 
-def generator(rng: Seed) -> "np.random.Generator":
+def generator(rng: Seed, name: str = "rng") -> "np.random.Generator":
     """The generator that an ``rng`` argument stands for, as in Scientific Python's SPEC 7."""
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
-        message = f"rng is {shown(rng)}; give None, a whole number that is 0 or more, or a numpy.random.Generator"
+        message = f"{name} is {shown(rng)}; give None, a whole number that is 0 or more, or a numpy.random.Generator"
         raise type(error)(message) from None
 
 

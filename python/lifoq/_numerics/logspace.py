@@ -18,6 +18,11 @@ def log_sum(logs: Floats) -> Floats:
     return np.log(np.exp(logs - top).sum(axis=-1)) + top[..., 0]
 
 
+def log_complement(logs: Floats) -> Floats:
+    """log(1 - exp(logs))."""
+    return np.where(logs > -0.7, np.log(-np.expm1(logs)), np.log1p(-np.exp(logs)))
+
+
 def log_exp_integral(rate: Floats | float, t: Floats) -> Floats:
     """log ∫ exp(-rate a) da from 0 to t."""
     x = np.abs(rate) * t
@@ -33,6 +38,21 @@ def log_poisson(count: Floats | float, mean: Floats) -> Floats:
     deviance = k * (np.where(excess > -0.5, np.log1p(excess), np.log(mean / k)) - excess)
     stirling = deviance - 0.5 * np.log(2 * np.pi * k) - 1 / (12 * k) + 1 / (360 * k**3)
     return np.where(np.less(count, 1000), xlogy(count, mean) - mean - gammaln(np.add(count, 1)), stirling)
+
+
+def log_poisson_head(count: Floats, mean: Floats) -> Floats:
+    """log P(a Poisson count with this mean is at most ``count``), past underflow too."""
+    from scipy.special import gammaincc
+
+    count, mean = np.broadcast_arrays(count, mean)
+    logs = np.log(gammaincc(count + 1, mean))
+    far = (logs < -650) & (mean < np.inf)
+    # Legendre's continued fraction, which converges in a few terms this far below the mean.
+    count, mean, rest = count[far], mean[far], 0.0
+    for n in range(12, 0, -1):
+        rest = n * (count + 1 - n) / (mean - count + 2 * n + rest)
+    logs[far] = log_poisson(count, mean) - np.log((mean - count + rest) / mean)
+    return logs
 
 
 def log_poisson_tail(count: Floats, mean: Floats) -> Floats:

@@ -21,18 +21,23 @@ def one(like: Floats) -> Floats:
     return unit
 
 
+def _times(a: Floats, b: Floats) -> Floats:
+    """A coefficient of 0 is exact, so it also cancels one that has overflowed."""
+    return np.where((a == 0) | (b == 0), 0, a * b)
+
+
 def product(a: Floats, b: Floats) -> Floats:
     """a b."""
-    if a.ndim == b.ndim == 1:
-        return np.convolve(a, b)[: len(a)]
-    return np.array([sum(a[k] * b[n - k] for k in range(n + 1)) for n in range(len(a))])
+    if a.ndim == b.ndim == 1 and np.isfinite(terms := np.convolve(a, b)[: len(a)]).all():
+        return terms
+    return np.array([sum(_times(a[k], b[n - k]) for k in range(n + 1)) for n in range(len(a))])
 
 
 def geometric(a: Floats) -> Floats:
     """1 / (1 - (a - a[0]))."""
     terms = one(a)
     for n in range(1, len(a)):
-        terms[n] = sum(a[k] * terms[n - k] for k in range(1, n + 1))
+        terms[n] = sum(_times(a[k], terms[n - k]) for k in range(1, n + 1))
     return terms
 
 
@@ -41,7 +46,7 @@ def compose(outer: Floats, inner: Floats) -> Floats:
     step = np.append(0.0, inner[1:])
     total = np.zeros(len(inner))
     for coefficient in outer[::-1]:
-        total = product(total, step) + (coefficient if outer.ndim > 1 else coefficient * one(total))
+        total = product(total, step) + (coefficient if outer.ndim > 1 else _times(coefficient, one(total)))
     return total
 
 

@@ -6,10 +6,12 @@ TWO_ULPS = 4e-16
 SUM_ROUNDING = 1e-13
 # The error of a formula, or of an adaptive integral.
 QUADRATURE = 1e-11
+# Two times this close stand on either side of an atom.
+ATOM_WIDTH = 1e-13
 # Two computed quantities this close count as equal.
 TIE = 1e-9
-# The error allowed in an exponential tail that is inverted under a tilt.
-TILTED_TAIL = 1e-6
+# The error allowed in an exponential tail of the workload.
+WORKLOAD_TAIL = 1e-6
 
 # Times and probabilities are kept within these, where a few more operations cannot overflow or underflow.
 TINY, HUGE = 1e-290, 1e290

@@ -7,18 +7,18 @@ have defaults, by an identity or by quadrature, which a subclass replaces if it 
 
 `Distribution`, any law on the numbers from 0 up:
 
-``support()`` *, ``_sf(x)`` *, ``_logsf(x)``, ``_cdf(x)``, ``_error(x)``, ``_moment(order)`` *, ``_var()``
+``support()`` *, ``_sf(x)`` *, ``_logsf(x)``, ``_cdf(x)``, ``_logcdf(x)``, ``_error(x)``, ``_moment(order)`` *, ``_var()``
     As the public methods.
-``_quantile(below, above)`` *, ``_draw(count, rng)`` *
-    `Law` and `Count` define both.
+``_quantile(below, above)`` *, ``_draw(count, rng)`` *, ``_expect(function, low, high)`` *
+    `Law` and `Count` define these.
 ``_series(order)``
     E exp(σX) as a power series in σ.
-``_rounding``, ``_infinite_mass``
-    The relative error of ``_sf``, and P(X = ∞).
+``_rounding``, ``_infinite_mass``, ``_finite_mass``
+    The relative error of ``_sf``, P(X = ∞), and its complement.
 
 `Law`, the law of a time, which a model can take as its service:
 
-``_pdf(x)`` *, ``_lst(s)``
+``_pdf(x)`` *, ``_logpdf(x)``, ``_lst(s)``
     As the public methods.
 ``_decomposition`` *, ``_exactly_integrable``
     Its atoms and tabulated densities, for any expectation; and whether these are good to rounding.

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from lifoq._checks import Floats
 from lifoq._frozen import Frozen
 from lifoq._numerics.arrays import elementwise
+from lifoq._numerics.stieltjes import Piece
 from lifoq._numerics.tolerances import SUM_ROUNDING
+from lifoq.distributions.distribution import Function
 from lifoq.distributions.law import Law
 from lifoq.distributions.smoothness import Smoothness, atom_smoothness
 
@@ -30,6 +32,15 @@ class Atomic(Frozen, Law):
             return np.where(values[places] == x, masses[places], 0)
 
         return elementwise("x", x, mass)
+
+    def logpmf(self, x: ArrayLike) -> Any:
+        """The logarithm of ``pmf``."""
+        return elementwise("x", x, lambda x: np.log(self.pmf(x)))
+
+    def _expect(self, function: Function, low: float, high: float) -> Piece:
+        values, masses = self._decomposition.values, self._decomposition.masses
+        inside = (low <= values) & (values <= high)
+        return Piece.of(function(values[inside]) * masses[inside])
 
     @cached_property
     def _sums(self) -> tuple[Floats, Floats]:

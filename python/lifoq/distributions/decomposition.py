@@ -132,13 +132,13 @@ class Decomposition:
         """E[X^order; X <= up_to]."""
         return np.exp(self.log_expect(lambda k, t: k * np.log(t), order, up_to=up_to)[0])
 
-    def damped_tail(self, rate: float) -> Callable[[Floats], Floats]:
-        """The function x -> E[exp(-rate X); X > x], which takes the atoms from a running sum."""
+    def log_damped_tail(self, rate: float) -> Callable[[Floats], Floats]:
+        """The function x -> log E[exp(-rate X); X > x], which takes the atoms from a running sum."""
         tails = np.append(np.cumsum((self.masses * np.exp(-rate * self.values))[::-1])[::-1], 0)
         smooth = Decomposition(densities=self.densities)
 
         def tail(x: Floats) -> Floats:
-            rest = np.exp(smooth.log_mass(tilt=-rate, above=x)) if self.densities else 0
-            return tails[np.searchsorted(self.values, x, side="right")] + rest
+            logs = np.log(tails[np.searchsorted(self.values, x, side="right")])
+            return np.logaddexp(logs, smooth.log_mass(tilt=-rate, above=x)) if self.densities else logs
 
         return tail

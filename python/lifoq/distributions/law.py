@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +14,10 @@ from lifoq import _core as core
 from lifoq._checks import Floats, Seed
 from lifoq._numerics.arrays import Complexes, elementwise, transform_at
 from lifoq._numerics.bisection import bisect_each
-from lifoq._numerics.tolerances import TWO_ULPS
+from lifoq._numerics.stieltjes import Piece, integrate, sum_outward
+from lifoq._numerics.tolerances import ATOM_WIDTH, HUGE, TINY, TWO_ULPS
 from lifoq.distributions.decomposition import Decomposition
-from lifoq.distributions.distribution import Distribution
+from lifoq.distributions.distribution import Distribution, Function
 from lifoq.distributions.smoothness import Smoothness
 
 # Four to a doubling, in units of the mean.
@@ -104,17 +106,59 @@ class Law(Distribution):
         self._sampler.fill(draws, _checks.seed(rng))
         return draws
 
-    def pdf(self, x: ArrayLike) -> Any:
-        """The density of the continuous part."""
+    def _logpdf(self, x: Floats) -> Floats:
+        return np.log(self._pdf(x))
+
+    def _on_support(self, x: ArrayLike, function: Function, elsewhere: float) -> Any:
         low, high = self.support()
 
         def everywhere(x: Floats) -> Floats:
-            values, inside = np.zeros(x.size), (low <= x) & (x <= high) & (x < np.inf)
+            values, inside = np.full(x.size, elsewhere), (low <= x) & (x <= high) & (x < np.inf)
             if inside.any():
-                values[inside] = self._pdf(x[inside])
+                values[inside] = function(x[inside])
             return values
 
         return elementwise("x", x, everywhere)
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density of the continuous part."""
+        return self._on_support(x, self._pdf, 0.0)
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The logarithm of ``pdf``, which stays finite where ``pdf`` underflows."""
+        return self._on_support(x, self._logpdf, -np.inf)
+
+    def _cumulative(self, x: Floats, *, upper: bool) -> tuple[Floats, Floats]:
+        """``cdf`` up to a constant, and its error: in the ``upper`` tail, minus ``sf``."""
+        values = -self.sf(x) if upper else self.cdf(x)
+        return values, 0.01 * self._rounding * np.abs(values)
+
+    def _expect(self, function: Function, low: float, high: float) -> Piece:
+        start, tolerance = self.support()[0], self._expect_tolerance
+        # Just below the lower limit, so that an atom there counts.
+        low *= 1 - 0.4 * ATOM_WIDTH
+        middle = min(max(low, start + max(self._scale - start, 1e-3 * self._scale)), high)
+
+        def octaves(size: Callable[[], float], *, upper: bool) -> Iterator[tuple[Piece, float]]:
+            cumulative, near, end = partial(self._cumulative, upper=upper), middle, high if upper else low
+            last = 0.0 if end == math.inf else cumulative(np.array([end]))[0][0]
+            while TINY < near < HUGE:
+                far = min(2 * near, high) if upper else max(near / 2, low)
+                (reached,), (error,) = cumulative(np.array([far]))
+                beyond = abs(last - reached)
+                # Where the tail is mostly error, or underflows, the octaves so far must tell the rest.
+                if upper and far < end and (beyond < 1e3 * error or (0 < beyond < TINY)):
+                    return
+                piece = integrate(function, cumulative, (min(near, far), max(near, far)), tolerance, size())
+                yield piece, beyond if upper or beyond > error else 0.0
+                near = far
+
+        pieces = [sum_outward(partial(octaves, upper=True), tolerance)] if middle < high else []
+        if low < middle:
+            pieces.append(sum_outward(partial(octaves, upper=False), tolerance))
+        if low == 0 and (atom := self.cdf(0)):
+            pieces.append(Piece.of(atom * function(np.zeros(1))))
+        return Piece(*np.sum([Piece(0, 0), *pieces], axis=0))
 
     def lst(self, s: ArrayLike) -> Any:
         """The Laplace-Stieltjes transform E exp(-sX), at real or complex s; ``inf`` where it diverges."""

@@ -11,7 +11,9 @@ import numpy as np
 from lifoq import _core as core
 from lifoq._checks import Floats
 from lifoq._numerics.logspace import log_sum
+from lifoq._numerics.stieltjes import Piece
 from lifoq.distributions.decomposition import Decomposition
+from lifoq.distributions.distribution import Function
 from lifoq.distributions.law import Law, Tail
 from lifoq.distributions.smoothness import Regularity, Smoothness, atom_smoothness, lattice_span
 
@@ -38,8 +40,29 @@ class MixtureBase(Law):
     def _sf(self, x: Floats) -> Floats:
         return self._average(lambda law: law.sf(x))
 
+    def _log_average(self, function: Callable[[Law], Floats]) -> Floats:
+        return log_sum(np.stack([math.log(weight) + function(law) for weight, law in self._parts], axis=-1))
+
     def _logsf(self, x: Floats) -> Floats:
-        return log_sum(np.stack([math.log(weight) + law.logsf(x) for weight, law in self._parts], axis=-1))
+        return self._log_average(lambda law: law.logsf(x))
+
+    def _logpdf(self, x: Floats) -> Floats:
+        return self._log_average(lambda law: law.logpdf(x))
+
+    def _expect(self, function: Function, low: float, high: float) -> Piece:
+        def part(law: Law) -> Floats:
+            start, end = max(low, law.support()[0]), min(high, law.support()[1])
+            return np.array(law._expect(function, start, end)) if start <= end else np.zeros(3)
+
+        return Piece(*self._average(part))
+
+    @property
+    def _expect_tolerance(self) -> float:
+        return max(law._expect_tolerance for _, law in self._parts)
+
+    @cached_property
+    def _rounding(self) -> float:  # type: ignore[override]
+        return max(law._rounding for _, law in self._parts)
 
     def _cdf(self, x: Floats) -> Floats:
         return self._average(lambda law: law.cdf(x))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lifoq import _checks
 from lifoq import _core as core
 from lifoq._checks import Floats
 from lifoq._frozen import Frozen
@@ -48,6 +49,15 @@ class Parametric(Frozen, Continuous):
     @cached_property
     def _transform(self) -> core.Transform:
         return self._sampler.closed_form() or self._table.transform()
+
+
+def mean_and_variation(mean: float, std: float) -> tuple[float, float]:
+    """The checked mean, and the coefficient of variation."""
+    mean, std = _checks.positive("mean", mean), _checks.non_negative("std", std)
+    if not 1e-30 <= std / mean <= 1e30:
+        remedy = f"use Deterministic({mean!r})" if std < mean else "give a std under 1e30 times the mean"
+        raise ValueError(f"std is {std!r} and mean is {mean!r}; {remedy}")
+    return mean, std / mean
 
 
 def cumulative_hazard(below: Floats, above: Floats) -> Floats:

@@ -28,6 +28,9 @@ class Regularity(float, Enum):
     IRREGULAR = 1e-5
 
 
+_TAIL_TOLERANCES = {Regularity.SMOOTH: 1e-5, Regularity.PIECEWISE_SMOOTH: 1e-3, Regularity.IRREGULAR: 1e-2}
+
+
 class Smoothness(NamedTuple):
     """What inversion needs to know about the service law behind a transform."""
 
@@ -42,6 +45,11 @@ class Smoothness(NamedTuple):
     @property
     def tolerance(self) -> float:
         return self.regularity.value
+
+    @property
+    def tail_tolerance(self) -> float:
+        """The relative error allowed in an exponential tail."""
+        return _TAIL_TOLERANCES[self.regularity]
 
     @property
     def atomic(self) -> bool:

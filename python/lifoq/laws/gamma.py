@@ -3,14 +3,15 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from lifoq import _checks
 from lifoq._checks import Floats
-from lifoq._numerics.logspace import log_poisson
+from lifoq._numerics.logspace import log_poisson, log_poisson_tail
 from lifoq.distributions.law import Tail
-from lifoq.distributions.parametric import Parametric
+from lifoq.distributions.parametric import Parametric, mean_and_variation
 from lifoq.distributions.smoothness import Regularity, Smoothness
 
 
@@ -23,6 +24,12 @@ class Gamma(Parametric):
 
     def __post_init__(self) -> None:
         self._set(shape=_checks.positive("shape", self.shape), scale=_checks.positive("scale", self.scale))
+
+    @classmethod
+    def from_moments(cls, mean: float, std: float) -> Self:
+        """The gamma law with this mean and standard deviation."""
+        mean, variation = mean_and_variation(mean, std)
+        return cls(variation**-2, mean * variation**2)
 
     @property
     def _native(self) -> tuple[str, list[float]]:
@@ -53,6 +60,9 @@ class Gamma(Parametric):
         from scipy.special import gammainc
 
         return gammainc(self.shape, x / self.scale)
+
+    def _logcdf(self, x: Floats) -> Floats:
+        return np.where(x < self.mean(), log_poisson_tail(np.array(self.shape), x / self.scale), super()._logcdf(x))
 
     def _quantile(self, below: Floats, above: Floats) -> Floats:
         from scipy.special import gammainccinv, gammaincinv

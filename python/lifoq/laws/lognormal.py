@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from lifoq import _checks
 from lifoq._checks import Floats
 from lifoq._numerics.logspace import exp
 from lifoq.distributions.law import Tail
-from lifoq.distributions.parametric import Parametric
+from lifoq.distributions.parametric import Parametric, mean_and_variation
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,6 +24,13 @@ class Lognormal(Parametric):
         self._set(mu=_checks.finite("mu", self.mu), sigma=_checks.positive("sigma", self.sigma))
         if abs(self.mu) > 600:
             raise ValueError(f"mu is {self.mu}; it is the mean of the logarithm, so give one between -600 and 600")
+
+    @classmethod
+    def from_moments(cls, mean: float, std: float) -> Self:
+        """The lognormal law with this mean and standard deviation."""
+        mean, variation = mean_and_variation(mean, std)
+        variance = math.log1p(variation**2)
+        return cls(math.log(mean) - variance / 2, math.sqrt(variance))
 
     @property
     def _native(self) -> tuple[str, list[float]]:
@@ -43,6 +51,11 @@ class Lognormal(Parametric):
         from scipy.special import log_ndtr
 
         return log_ndtr(-self._score(x))
+
+    def _logcdf(self, x: Floats) -> Floats:
+        from scipy.special import log_ndtr
+
+        return log_ndtr(self._score(x))
 
     def _quantile(self, below: Floats, above: Floats) -> Floats:
         from scipy.special import ndtri

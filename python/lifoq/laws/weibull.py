@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from lifoq import _checks
 from lifoq._checks import Floats
+from lifoq._numerics.bisection import bisect
 from lifoq._numerics.logspace import exp
 from lifoq.distributions.law import Tail
-from lifoq.distributions.parametric import Parametric, cumulative_hazard
+from lifoq.distributions.parametric import Parametric, cumulative_hazard, mean_and_variation
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,6 +23,13 @@ class Weibull(Parametric):
 
     def __post_init__(self) -> None:
         self._set(shape=_checks.positive("shape", self.shape), scale=_checks.positive("scale", self.scale))
+
+    @classmethod
+    def from_moments(cls, mean: float, std: float) -> Self:
+        """The Weibull law with this mean and standard deviation."""
+        mean, variation = mean_and_variation(mean, std)
+        power = bisect(lambda power: _log_moment_ratio(power) >= math.log1p(variation**2), 1e3)
+        return cls(1 / power, mean / math.gamma(1 + power))
 
     @property
     def _native(self) -> tuple[str, list[float]]:
@@ -37,8 +46,25 @@ class Weibull(Parametric):
     def _logsf(self, x: Floats) -> Floats:
         return -((x / self.scale) ** self.shape)
 
+    def _logcdf(self, x: Floats) -> Floats:
+        log_hazard = self.shape * np.log(x / self.scale)
+        return np.where(log_hazard < -40, log_hazard, super()._logcdf(x))
+
     def _quantile(self, below: Floats, above: Floats) -> Floats:
         return self.scale * cumulative_hazard(below, above) ** (1 / self.shape)
 
     def _moment(self, order: int) -> float:
         return exp(order * math.log(self.scale) + math.lgamma(1 + order / self.shape))
+
+    def _var(self) -> float:
+        return -self._moment(2) * math.expm1(-_log_moment_ratio(1 / self.shape))
+
+
+def _log_moment_ratio(power: float) -> float:
+    """log(E X² / (E X)²) for the shape 1 / ``power``. For a small power the logarithms cancel, so their series is used."""
+    from scipy.special import zeta
+
+    if power > 0.01:
+        return math.lgamma(1 + 2 * power) - 2 * math.lgamma(1 + power)
+    k = np.arange(2, 12)
+    return float(np.sum(zeta(k) * (-power) ** k * (2**k - 2) / k))

@@ -1,24 +1,28 @@
 """How many customers a busy period serves."""
 
 import math
-from functools import cached_property, partial
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifoq import _core as core
 from lifoq._checks import Floats
-from lifoq._errors import AccuracyWarning, warn
 from lifoq._numerics import series
-from lifoq._numerics.arrays import Complexes, once_each
-from lifoq.distributions.smoothness import Regularity
+from lifoq._numerics.arrays import Complexes
+from lifoq.distributions.smoothness import Regularity, Smoothness
 from lifoq.laws import Deterministic
 from lifoq.lifo.branching import BranchingProcess
-from lifoq.results.count import Count, pgf_of
+from lifoq.results.count import Count, pgf_of, tail_moments
 from lifoq.results.provenance import Provenance
+from lifoq.results.tail_inverter import Scaled, TailInverter, decay_rate, warn_of_errors
 
-# Up to this count, probabilities come from a recursion that keeps their relative accuracy at a cubic cost.
-# Beyond it they come from the generating function, to an absolute error.
+# Up to this count, probabilities come from a recursion whose cost is cubic. Beyond it they come from the
+# generating function.
 _MAX_LISTED = 1024
+# Below this tail, terms of the recursion underflow.
+_LEAST_LISTED = 1e-250
 _TOLERANCE = Regularity.SMOOTH.value
 
 
@@ -48,53 +52,98 @@ class BusyPeriodCustomers(Count):
         return self._queue.batch.sum_of(self._queue.passage(in_customers=True))
 
     @cached_property
-    def _inverter(self) -> core.Inverter:
-        batch = self._queue.batch
-        periods = [*batch.periods(Deterministic(1)._transform, 1), float(np.gcd.reduce(batch.sizes))]
-        periods = [period for period in periods if period > 1.9]
-        return core.Inverter(self._transform, unit=1.0, lattice_rate=0.0, periods=periods, tolerance=_TOLERANCE)
+    def _inverter(self) -> TailInverter:
+        queue, span = self._queue, float(np.gcd.reduce(self._queue.batch.sizes))
+        periods = tuple(period for period in queue.batch.periods(Deterministic(1)._transform, 1) if period > 1.9 * span)
+        smoothness = Smoothness(Regularity.SMOOTH, periods, span)
+        return TailInverter(
+            self._transform,
+            smoothness,
+            unit=span,
+            scale=float(_MAX_LISTED),
+            decay=lambda: decay_rate(self._transform, 1 / queue.batch.mean),
+            tail_tolerance=smoothness.tail_tolerance,
+            asymptote=lambda: queue.single_big_jump(queue.batch, per_time=queue.rate * queue.batch.mean),
+            relative_condition=queue.condition,
+        )
 
-    def _tail_and_error(self, n: Floats) -> tuple[Floats, Floats]:
-        near = n <= _MAX_LISTED
-        tails, errors = np.empty(n.size), np.empty(n.size)
-        tails[near] = self._listed(n[near]).tails[n[near].astype(int)]
-        errors[near] = self._rounding * tails[near]
-        if not near.all():
-            far = self._inverter.survival(n[~near])
-            # The last listed tail bounds all later ones, and so their errors too.
-            ceiling = self._listed(np.array([float(_MAX_LISTED)])).tails[_MAX_LISTED]
-            tails[~near], errors[~near] = np.clip(far.values, 0, ceiling), np.minimum(far.errors, ceiling)
-        return tails, errors
+    def _listed_or(self, n: Floats, column: str, invert: Callable[[NDArray[np.bool_]], Scaled]) -> Scaled:
+        """A column of the list, and inversion beyond its end or past underflow."""
+        values, far = np.zeros(n.size), n > _MAX_LISTED
+        if not far.all():
+            table, places = self._listed(n[~far]), n[~far].astype(int)
+            values[~far] = getattr(table, column)[places]
+            far[~far] = table.tails[places] < _LEAST_LISTED
+        found = Scaled.of(values, self._rounding * values)
+        if far.any():
+            found.put(far, invert(far))
+        return found
 
-    def _checked(self, method: str, relative: float, absolute: float, n: Floats) -> Floats:
-        tails, errors = self._tail_and_error(n)
-        if (errors > absolute + relative * tails).any():
-            problem = f"busy_period_customers.{method} beyond {_MAX_LISTED:,} rests on a value that may be off by"
-            warn(f"{problem} {errors[n > _MAX_LISTED].max():.1e}; see error(x)", AccuracyWarning)
-        return tails
+    def _survival(self, x: Floats, thresholds: Floats | None = None, *, past_underflow: bool = False) -> Scaled:
+        n = np.floor(x)
+
+        def invert(far: NDArray[np.bool_]) -> Scaled:
+            beside = None if thresholds is None else thresholds[far]
+            return self._inverter.survival(n[far], beside, past_underflow=past_underflow)
+
+        return self._listed_or(n, "tails", invert)
+
+    def _masses(self, n: Floats, *, past_underflow: bool = False) -> Scaled:
+        def invert(far: NDArray[np.bool_]) -> Scaled:
+            found, span = self._inverter.density(n[far], past_underflow=past_underflow), self._inverter.unit
+            found.values, found.errors = np.where(n[far] % span, 0, [span * found.values, span * found.errors])
+            return found
+
+        return self._listed_or(n, "masses", invert)
+
+    def _checked(self, method: str, n: Floats, found: Scaled) -> Floats:
+        values, errors = found.plain()
+        inexact = found.has_inexact_log() if "log" in method else errors > np.minimum(_TOLERANCE, found.allowed())
+        warn_of_errors(f"busy_period_customers.{method}", n, errors, inexact)
+        return found.logs() if "log" in method else values
 
     def _sf(self, x: Floats) -> Floats:
-        return once_each(partial(self._checked, "sf", 0, _TOLERANCE), x)
-
-    def _cdf(self, x: Floats) -> Floats:
-        return 1 - self._sf(x)
+        return self._checked("sf", x, self._survival(x))
 
     def _logsf_at(self, n: Floats) -> Floats:
-        return np.log(self._checked("logsf", 1e-3, 0, n))
-
-    def _error(self, x: Floats) -> Floats:
-        return once_each(lambda n: self._tail_and_error(n)[1], x)
+        return self._checked("logsf", n, self._survival(n, past_underflow=True))
 
     def _pmf_at(self, n: Floats) -> Floats:
+        return self._checked("pmf", n, self._masses(n))
+
+    def _logpmf_at(self, n: Floats) -> Floats:
+        return self._checked("logpmf", n, self._masses(n, past_underflow=True))
+
+    def _tail_beside(self, x: Floats, thresholds: Floats | None) -> Floats:
+        values, errors = self._survival(x, thresholds).plain()
+        if thresholds is None:
+            warn_of_errors("busy_period_customers.cdf", x, errors, errors > _TOLERANCE)
+        return values
+
+    def _log_head_at(self, n: Floats) -> Floats:
         near = n <= _MAX_LISTED
-        return np.append(self._listed(n[near]).masses[n[near].astype(int)], self.sf(n[~near] - 1) - self.sf(n[~near]))
+        heads = np.cumsum(self._listed(n[near]).masses)[n[near].astype(int)]
+        tails, errors = self._survival(n[~near]).plain()
+        return np.append(np.log(heads), np.log(self._checked("cdf", n[~near], Scaled.of(1 - tails, errors))))
+
+    def _error(self, x: Floats) -> Floats:
+        return self._survival(x).plain()[1]
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        n = super()._quantile(below, above)
+        errors = self._error(np.minimum(n, 1e308))
+        warn_of_errors("busy_period_customers.ppf", n, errors, errors > np.minimum(_TOLERANCE, 0.01 * above))
+        return n
 
     def _binomial_moments(self, order: int) -> Floats:
+        # Less the smallest batch, they are those who preempt its customers, and the passages of any others.
         queue, low = self._queue, int(self.support()[0])
         finite = sum(queue.kernel.has_moment(k) for k in range(1, order + 1))
-        moments = series.compose(queue.batch.series(finite), queue.progeny_series(finite))
-        shift = np.array([(-1) ** k * float(math.comb(low + k - 1, k)) for k in range(finite + 1)])
-        return np.append(series.product(moments, shift), [math.inf] * (order - finite))
+        passage = queue.progeny_series(finite)
+        others = series.compose(queue.kernel.preemption_series(finite), series.compose(queue.batch.series(finite), passage))
+        first = series.compose(tail_moments(queue.batch.tail[:low], finite), others)
+        rest = series.compose(tail_moments(queue.batch.tail[low:], finite), passage)
+        return np.append(series.product(first, rest), [math.inf] * (order - finite))
 
     def _pgf(self, z: Complexes) -> Complexes:
         return pgf_of(self._transform, z)

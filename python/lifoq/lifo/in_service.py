@@ -46,7 +46,7 @@ class AgeResidualLaw:
         return self.log_expect(lambda c, t: log_exp_integral(self.hazard, t - c), both, above=both) - self.hazard * age
 
     def log_joint_pdf(self, age: Floats | float, total: Floats) -> Floats:
-        return np.log(self.service.pdf(total)) + self.bias * total - self.hazard * age - self.log_norm
+        return self.service.logpdf(total) + self.bias * total - self.hazard * age - self.log_norm
 
 
 class _TimeInService(ComputedLaw):
@@ -71,6 +71,12 @@ class _TimeInService(ComputedLaw):
 
     def _sf(self, x: Floats) -> Floats:
         return np.where(x > 0, np.exp(self._logsf(x)), 1)
+
+    @abstractmethod
+    def _logpdf(self, x: Floats) -> Floats: ...
+
+    def _pdf(self, x: Floats) -> Floats:
+        return np.exp(self._logpdf(x))
 
     def _tail_and_error(self, x: Floats) -> tuple[Floats, Floats]:
         values = self._sf(x)
@@ -115,6 +121,15 @@ class _TimeInService(ComputedLaw):
 class _Part(_TimeInService):
     """The age or the remainder, which are drawn by splitting a draw of the total."""
 
+    @abstractmethod
+    def _log_longer(self, x: Floats, t: Floats) -> Floats:
+        """The log weight of this time's being at most x in a service t > x, relative to the first x of the service."""
+
+    def _cdf(self, x: Floats) -> Floats:
+        service = self._in_service
+        longer = service.log_expect(self._log_longer, x, above=x) + log_exp_integral(service.hazard, x)
+        return np.exp(longer) + self._provenance.model.in_service.total.cdf(x)
+
     def _split(self, count: int, rng: Seed) -> tuple[Floats, Floats]:
         generator, hazard = _checks.generator(rng), self._in_service.hazard
         total, share = self._provenance.model.in_service.total.rvs(count, generator), generator.random(count)
@@ -123,14 +138,19 @@ class _Part(_TimeInService):
 
 
 class _Age(_Part):
+    """The time since the attempt found in progress began; under resume, all the service received so far."""
+
     def _draw(self, count: int, rng: Seed) -> Floats:
         return self._split(count, rng)[0]
 
     def _logsf(self, x: Floats) -> Floats:
         return self._in_service.log_joint_sf(x, 0)
 
-    def _pdf(self, x: Floats) -> Floats:
-        return np.exp(self._in_service.log_expect(lambda _, t: 0 * t, x, above=x) - self._in_service.hazard * x)
+    def _logpdf(self, x: Floats) -> Floats:
+        return self._in_service.log_expect(lambda _, t: 0 * t, x, above=x) - self._in_service.hazard * x
+
+    def _log_longer(self, x: Floats, t: Floats) -> Floats:
+        return 0 * t
 
     @property
     def _tail(self) -> Tail:
@@ -151,14 +171,19 @@ class _Age(_Part):
 
 
 class _Remaining(_Part):
+    """The time that the service found in progress still needs, if nothing interrupts it."""
+
     def _draw(self, count: int, rng: Seed) -> Floats:
         return self._split(count, rng)[1]
 
     def _logsf(self, x: Floats) -> Floats:
         return self._in_service.log_joint_sf(0, x)
 
-    def _pdf(self, x: Floats) -> Floats:
-        return np.exp(self._in_service.log_expect(lambda x, t: -self._in_service.hazard * (t - x), x, above=x))
+    def _logpdf(self, x: Floats) -> Floats:
+        return self._in_service.log_expect(self._log_longer, x, above=x)
+
+    def _log_longer(self, x: Floats, t: Floats) -> Floats:
+        return -self._in_service.hazard * (t - x)
 
     def _log_moment(self, k: Floats, t: Floats) -> Floats:
         from scipy.special import hyp1f1
@@ -176,6 +201,8 @@ class _Remaining(_Part):
 
 
 class _Total(_TimeInService):
+    """The whole length of the service found in progress."""
+
     def support(self) -> tuple[float, float]:
         """The least and the greatest value."""
         return self._service.support()
@@ -189,8 +216,8 @@ class _Total(_TimeInService):
     def _cdf(self, x: Floats) -> Floats:
         return np.exp(self._in_service.log_expect(self._weight, x, up_to=x))
 
-    def _pdf(self, x: Floats) -> Floats:
-        return np.where(x > 0, np.exp(self._in_service.log_joint_pdf(0, x) + self._weight(x, x)), 0)
+    def _logpdf(self, x: Floats) -> Floats:
+        return np.where(x > 0, self._in_service.log_joint_pdf(0, x) + self._weight(x, x), -np.inf)
 
     @cached_property
     def _smoothness(self) -> Smoothness:

@@ -58,8 +58,8 @@ class NumberInSystem(Count):
     def _tails(self) -> GeometricTail:
         return renewal(self._queue, self._queue.kernel.log_preemptions + _log_excess(self._queue))
 
-    def _pmf_at(self, n: Floats) -> Floats:
-        return np.exp(self._masses(n))
+    def _logpmf_at(self, n: Floats) -> Floats:
+        return self._masses(n)
 
     def _logsf_at(self, n: Floats) -> Floats:
         return self._tails(n)
@@ -145,14 +145,14 @@ class BoundedNumber(Count):
         """The least and the greatest value."""
         return 0.0, float(self._log_tails.size)
 
-    def _pmf_at(self, n: Floats) -> Floats:
-        return np.exp(self._logs[n.astype(int)])
+    def _logpmf_at(self, n: Floats) -> Floats:
+        return self._logs[n.astype(int)]
 
     def _logsf_at(self, n: Floats) -> Floats:
         return self._log_tails[n.astype(int)]
 
-    def _cdf(self, x: Floats) -> Floats:
-        return np.exp(np.logaddexp.accumulate(self._logs)[x.astype(int)])
+    def _log_head_at(self, n: Floats) -> Floats:
+        return np.logaddexp.accumulate(self._logs)[n.astype(int)]
 
     def _binomial_moments(self, order: int) -> Floats:
         return tail_moments(np.exp(self._log_tails), order)

@@ -1,10 +1,20 @@
 """The times of a customer and of a busy period."""
 
+import numpy as np
+
+from lifoq._checks import Floats
 from lifoq._numerics import series
 from lifoq.arrivals.batch import CountLaw
+from lifoq.distributions.law import Law
 from lifoq.lifo.branching import BranchingProcess
 from lifoq.lifo.rules import Kernel
+from lifoq.lifo.short_passages import short_passages
 from lifoq.results.inverted import TransformSpec
+
+
+def _completions(service: Law, rate: float, x: Floats) -> Floats:
+    """A bound on the probability that a customer's attempts complete a service by x."""
+    return np.minimum(service.cdf(x) * (1 + rate * x), 1)
 
 
 def dilated_service(kernel: Kernel) -> TransformSpec:
@@ -18,13 +28,16 @@ def dilated_service(kernel: Kernel) -> TransformSpec:
         positive=kernel.service.sf(0),
         low=kernel.service.support()[0],
         uninterrupted=(1.0, kernel.rate),
+        tilted=True,
+        relative_condition=1.0,
+        interrupted_bound=None if kernel.service.cdf(0) else lambda x: kernel.rate * x * _completions(kernel.service, kernel.rate, x),
     )
 
 
 def wasted_service(kernel: Kernel) -> TransformSpec:
     """The attempts that were cut short; under restart, L(s) of Field."""
     transform, positive = kernel.native.transform("wasted"), kernel.service._transform.complement(kernel.rate).real
-    return TransformSpec(transform, kernel.wasted_series, kernel.has_moment, kernel.service, kernel.rate, positive)
+    return TransformSpec(transform, kernel.wasted_series, kernel.has_moment, kernel.service, kernel.rate, positive, tilted=True)
 
 
 def passages(queue: BranchingProcess, count: CountLaw) -> TransformSpec:
@@ -32,6 +45,13 @@ def passages(queue: BranchingProcess, count: CountLaw) -> TransformSpec:
     kernel, service = queue.kernel, queue.service
     instant = service.cdf(0)
     interruptions = kernel.visible_rate(queue.batch.pgf(instant))
+    fewest = int((count.tail == 1).sum())
+
+    def interrupted_bound(x: Floats) -> Floats:
+        """An arrival or a second passage needs a second service to end by x."""
+        second = np.minimum(queue.rate * x + count.tail[1:2].sum(), 1)
+        return second * _completions(service, queue.rate, x) ** max(fewest, 2)
+
     return TransformSpec(
         count.sum_of(queue.passage()),
         lambda order: series.compose(count.series(order), queue.passage_series(order)),
@@ -39,8 +59,13 @@ def passages(queue: BranchingProcess, count: CountLaw) -> TransformSpec:
         service,
         queue.rate * queue.batch.largest_common,
         positive=1 - count.pgf(instant),
-        low=service.support()[0] * int((count.tail == 1).sum()),
+        low=service.support()[0] * fewest,
         uninterrupted=(count.pgf_slope(instant), interruptions),
         periods=queue.batch.periods(kernel.native.transform("dilated"), queue.kernel.preemptions / queue.rate),
         keeps_atoms=kernel.rule._keeps_atoms,
+        tilted=True,
+        relative_condition=queue.condition,
+        asymptote=lambda: queue.single_big_jump(count),
+        listed_atoms=lambda: short_passages(queue, count) if kernel.conserves_work else None,
+        interrupted_bound=None if instant else interrupted_bound,
     )

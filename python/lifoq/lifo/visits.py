@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from lifoq._checks import Floats
 from lifoq._numerics.arrays import Complexes
 from lifoq.lifo.rules import Kernel
@@ -24,8 +22,11 @@ class Visits(Count):
     def _logsf_at(self, n: Floats) -> Floats:
         return self._kernel.log_sf(n - 1)
 
-    def _pmf_at(self, n: Floats) -> Floats:
-        return np.exp(self._kernel.log_pmf(n - 1))
+    def _logpmf_at(self, n: Floats) -> Floats:
+        return self._kernel.log_pmf(n - 1)
+
+    def _log_head_at(self, n: Floats) -> Floats:
+        return self._kernel.log_cdf(n - 1)
 
     def _binomial_moments(self, order: int) -> Floats:
         return self._kernel.preemption_series(order)

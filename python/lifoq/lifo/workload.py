@@ -14,13 +14,17 @@ from numpy.typing import ArrayLike
 
 from lifoq import _core as core
 from lifoq._checks import Floats
-from lifoq._errors import AccuracyWarning, NoFormulaError, warn
+from lifoq._errors import NoFormulaError
 from lifoq._numerics import series
 from lifoq._numerics.arrays import elementwise
+from lifoq._numerics.bisection import bisect
+from lifoq._numerics.tolerances import WORKLOAD_TAIL
+from lifoq.distributions.law import Tail
 from lifoq.laws import Exponential, Law
 from lifoq.lifo.branching import BranchingProcess
 from lifoq.lifo.in_service import InService
 from lifoq.results.inverted import Inverted, TransformSpec
+from lifoq.results.tail_inverter import Asymptote
 
 
 def _with_rest_of_batch(queue: BranchingProcess, quantity: str) -> core.Transform:
@@ -57,7 +61,19 @@ def workload(queue: BranchingProcess, in_service: InService) -> TransformSpec:
         periods=queue.batch.periods(queue.service._transform, queue.service._scale),
         condition=2 * load / idle,
         tilted=True,
+        tail_tolerance=WORKLOAD_TAIL,
+        asymptote=lambda: _single_big_jump(queue, in_service),
     )
+
+
+def _single_big_jump(queue: BranchingProcess, in_service: InService) -> Asymptote | None:
+    """The asymptote of the tail, if the ladder heights are heavy-tailed."""
+    load, idle, held = queue.load, queue.idle, queue.kernel.suspended_work(in_service)
+    if held._tail.rate > 0:
+        return None
+    if held is not queue.service:
+        return Asymptote(load / idle, in_service.remaining)
+    return Asymptote(queue.batch.mean + load + load * (load + queue.batch.equilibrium.mean) / idle, held)
 
 
 def heavy_traffic_limit(critical: BranchingProcess, in_service: InService) -> Exponential:
@@ -97,22 +113,56 @@ class WorkloadTail:
 
 def workload_tail(queue: BranchingProcess, in_service: InService, exact: Inverted) -> WorkloadTail:
     """By Cramér's condition if it has a root, and by the single big jump if the ladder heights are heavy-tailed."""
-    load, idle, held = queue.load, queue.idle, queue.kernel.suspended_work(in_service)
+    if jump := _single_big_jump(queue, in_service):
+        return WorkloadTail("subexponential", _multiple=(jump.multiple, jump.law))
+    held = queue.kernel.suspended_work(in_service)
     edge, rate = held._tail.rate, exact._tail.rate
-    if edge == 0:
-        if held is not queue.service:
-            return WorkloadTail("subexponential", _multiple=(load / idle, in_service.remaining))
-        multiple = queue.batch.mean + load + load * (load + queue.batch.equilibrium.mean) / idle
-        return WorkloadTail("subexponential", _multiple=(multiple, held))
+    if rate > edge * (1 - 1e-8) and not held._has_moment(0, edge):
+        return WorkloadTail("exponential", rate, _constant_beside_edge(queue, held._tail))
     if rate > edge * (1 - 1e-9):
-        if held._has_moment(0, edge):
-            raise NoFormulaError(
-                "the workload's tail is neither subexponential nor a plain exponential, since the transform of the "
-                "service ends before Cramér's condition is met; use workload.sf, or simulate()"
-            )
-        warn("the load is so light that the constant of the workload's tail has few digits", AccuracyWarning)
-    # Complex-step differentiation, in which nothing cancels.
-    step = 1e-10 * min(rate, max(edge - rate, 1e-15 * rate))
-    slope = _with_rest_of_batch(queue, "suspended").complement(complex(-rate, step)).imag / step
-    residual = 1 - _with_rest_of_batch(queue, "remaining").complement(-np.nextafter(rate, 0)).real
-    return WorkloadTail("exponential", rate, idle * residual / (rate * slope))
+        raise NoFormulaError(
+            "the workload's tail is neither subexponential nor a plain exponential, since the transform of the "
+            "service ends before Cramér's condition is met; use workload.sf, or simulate()"
+        )
+    slope = _value_and_slope(_with_rest_of_batch(queue, "suspended"), rate, edge)[1]
+    residual = _value_and_slope(_with_rest_of_batch(queue, "remaining"), rate, edge)[0]
+    return WorkloadTail("exponential", rate, queue.idle * residual / (rate * slope))
+
+
+def _value_and_slope(transform: core.Transform, rate: float, edge: float) -> tuple[float, float]:
+    """E exp(rate X) and its derivative, by complex-step differentiation, in which nothing cancels."""
+    step = 1e-10 * min(rate, edge - rate)
+    complement = transform.complement(complex(-rate, step))
+    return 1 - complement.real, complement.imag / step
+
+
+def _constant_beside_edge(queue: BranchingProcess, tail: Tail) -> float:
+    """Cramér's constant, where the root is closer to the end of the service's transform than floats can tell.
+
+    At a distance d from there, each transform is a + b u, with u = (d^-k - 1) / k and k minus the tail index.
+    """
+    edge, k = tail.rate, -tail.tail_index
+    parts = queue.kernel.held("suspended"), queue.kernel.held("remaining"), queue.service._transform
+    for share in (1e-10, 1e-6):
+        far, near = (np.array([_value_and_slope(part, edge * (1 - d), edge) for part in parts]) for d in (share, share / 10))
+        # The slopes give the ratio of the two distances, which rounding has changed. u is 0 at the greater.
+        log_ratio = math.log(near[0, 1] / far[0, 1]) / (k + 1)
+        if abs(log_ratio - math.log(10)) < 1e-3:
+            break
+    else:
+        raise NoFormulaError("the load is too light for the constant of the workload's tail to be found; use workload.sf")
+    rises = (near[:, 0] - far[:, 0]) / (math.expm1(k * log_ratio) / k if k else log_ratio)
+    mates = queue.batch.equilibrium
+
+    def ladder_height(u: float) -> float:
+        held, _, service = far[:, 0] + rises * u
+        return held * mates.pgf(service)
+
+    with np.errstate(all="ignore"):
+        # The root may lie a little outside the greater distance, where u is negative.
+        least = -1 / max(k, 1e-3)
+        u = least + bisect(lambda step: least + step > 0.999 * least and not queue.load * ladder_height(least + step) < 1)
+        held, residual, service = far[:, 0] + rises * u
+        slope = far[0, 1] * (mates.pgf(service) + held * mates.pgf_slope(service) * rises[2] / rises[0])
+        closer = math.log1p(k * u) / k if k else u
+        return float(queue.idle * residual * mates.pgf(service) / (edge * slope) * np.exp(-(k + 1) * closer))

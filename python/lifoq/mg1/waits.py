@@ -50,7 +50,7 @@ def mixed(queue: PreemptiveLIFO, front: float) -> TransformSpec:
         return series.compose(np.append(1.0, plain[1:]), _stretch(overtakers, order, own=True))
 
     transform = delay.delayed(overtakers.arrival_rate, branching(overtakers).passage(), True)
-    return replace(back, transform=transform, expansion=expansion, tilted=False)
+    return replace(back, transform=transform, expansion=expansion, tail_tolerance=None, asymptote=lambda: None)
 
 
 def preemptive_lifo(queue: PreemptiveLIFO) -> TransformSpec:
@@ -69,6 +69,7 @@ def preemptive_lifo(queue: PreemptiveLIFO) -> TransformSpec:
         positive=service._transform.complement(visible_rate).real,
         uninterrupted=(once, visible_rate),
         keeps_atoms=True,
+        tilted=True,
     )
 
 
@@ -79,7 +80,7 @@ def rest_of_busy_period(queue: PreemptiveLIFO) -> TransformSpec:
         found,
         transform=found.transform.delayed(queue.arrival_rate, branching(queue).passage(), True),
         expansion=lambda order: series.compose(found.expansion(order), _stretch(queue, order, own=True)),
-        tilted=False,
+        tail_tolerance=None, asymptote=lambda: None,
     )
 
 
@@ -97,7 +98,7 @@ def followed_by(queue: PreemptiveLIFO, wait: TransformSpec, rest: TransformSpec)
         positive=queue.load + queue.idle_probability * rest.positive,
         low=rest.low,
         uninterrupted=(queue.idle_probability * weight, rate),
-        tilted=False,
+        tail_tolerance=None, asymptote=lambda: None,
     )
 
 

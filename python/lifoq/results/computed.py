@@ -12,13 +12,13 @@ import numpy as np
 from lifoq import _core as core
 from lifoq._checks import Floats, Seed
 from lifoq._errors import AccuracyWarning, warn
-from lifoq._numerics.tolerances import HUGE
+from lifoq._numerics.stieltjes import Piece
+from lifoq._numerics.tolerances import ATOM_WIDTH, HUGE
 from lifoq.distributions.decomposition import Decomposition, DensityPart
+from lifoq.distributions.distribution import Function
 from lifoq.distributions.law import Law
 from lifoq.results.provenance import Derived
 
-# Two times this close, relative to their size, stand on either side of an atom.
-_ATOM_WIDTH = 1e-13
 # The table ends where the tail is this small, and a fitted tail continues it.
 _LAST_TAIL = 1e-10
 
@@ -36,7 +36,14 @@ class ComputedLaw(Derived, Law):
 
     def _snapped(self, x: Floats) -> Floats:
         atoms = self._atom_near(x)
-        return np.where(np.abs(atoms - x) <= _ATOM_WIDTH * atoms, atoms, x)
+        return np.where(np.abs(atoms - x) <= ATOM_WIDTH * atoms, atoms, x)
+
+    def _cumulative(self, x: Floats, *, upper: bool) -> tuple[Floats, Floats]:
+        tails, errors = self._tail_and_error(np.clip(x, *self.support()))
+        return -np.where(x < self.support()[0], 1, tails), errors
+
+    def _expect(self, function: Function, low: float, high: float) -> Piece:
+        return super()._expect(lambda x: function(self._snapped(x)), low, high)
 
     def _draw(self, count: int, rng: Seed) -> Floats:
         draws = super()._draw(count, rng)
@@ -68,7 +75,7 @@ class ComputedLaw(Derived, Law):
         with np.errstate(all="ignore"):
             x, tails = self._continued(*self._refined(*self._coarse_table()))
         masses = -np.diff(tails, prepend=1.0)
-        jump = np.diff(x, prepend=x[0]) <= 2 * _ATOM_WIDTH * x
+        jump = np.diff(x, prepend=x[0]) <= 2 * ATOM_WIDTH * x
         spread = np.where(jump, 0, masses)[1:]
         if spread.sum() < _LAST_TAIL:
             return Decomposition.of_atoms(x[jump], masses[jump])
@@ -97,7 +104,7 @@ class ComputedLaw(Derived, Law):
             middles = 0.5 * (lows + highs)
             atoms = self._atom_near(middles)
             atoms = np.where((lows < atoms) & (atoms <= highs), atoms, middles)
-            middles = np.where(atoms == highs, highs * (1 - _ATOM_WIDTH), atoms)
+            middles = np.where(atoms == highs, highs * (1 - ATOM_WIDTH), atoms)
             values, errors = self._tail_and_error(middles)
             x, tails = np.append(x, middles), np.append(tails, values)
             line = upper + (lower - upper) * (middles - lows) / (highs - lows)
@@ -106,7 +113,7 @@ class ComputedLaw(Derived, Law):
             inexact = (np.abs(values - line) > allowed) | (upper - lower > 0.01)
             lows, highs = np.append(lows[inexact], middles[inexact]), np.append(middles[inexact], highs[inexact])
             upper, lower = np.append(upper[inexact], values[inexact]), np.append(values[inexact], lower[inexact])
-            wide = (highs - lows > 2 * _ATOM_WIDTH * highs) & (upper - lower > 0.01 * _LAST_TAIL) & (highs > 1e-280)
+            wide = (highs - lows > 2 * ATOM_WIDTH * highs) & (upper - lower > 0.01 * _LAST_TAIL) & (highs > 1e-280)
             lows, highs, upper, lower = lows[wide], highs[wide], upper[wide], lower[wide]
         order = np.argsort(x)
         return x[order], np.minimum.accumulate(np.clip(tails[order], 0, 1))

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -13,9 +14,15 @@ from lifoq import _core as core
 from lifoq._checks import Floats, Seed
 from lifoq._numerics.arrays import Complexes, elementwise, once_each, transform_at
 from lifoq._numerics.bisection import bisect_each
+from lifoq._numerics.logspace import log_complement
+from lifoq._numerics.stieltjes import Piece, sum_outward
 from lifoq._numerics.tolerances import SUM_ROUNDING
-from lifoq.distributions.distribution import Distribution
+from lifoq.distributions.distribution import Distribution, Function
 from lifoq.results.provenance import Derived
+
+# Below this, a lower tail is not taken as 1 minus the upper one.
+_SMALL = 1e-3
+_MAX_SUMMED = 2**22
 
 
 class Count(Derived, Distribution):
@@ -34,9 +41,21 @@ class Count(Derived, Distribution):
     def _pgf(self, z: Complexes) -> Complexes:
         """NaN where it diverges."""
 
-    def _pmf_at(self, n: Floats) -> Floats:
+    def _log_head_at(self, n: Floats) -> Floats:
+        """log P(N <= n), where that is so small that 1 - ``sf`` cancels."""
+        return log_complement(np.minimum(self._logsf_at(n), 0))
+
+    def _logpmf_at(self, n: Floats) -> Floats:
+        """A difference of the tails, or of the lower tails if those are less."""
         before = self.logsf(n - 1)
-        return np.nan_to_num(np.exp(before) * np.maximum(-np.expm1(self.logsf(n) - before), 0))
+        logs = before + log_complement(np.minimum(self.logsf(n) - before, 0))
+        if (low := before > -_SMALL).any():
+            after = self.logcdf(n[low])
+            logs[low] = after + log_complement(np.minimum(self.logcdf(n[low] - 1) - after, 0))
+        return np.nan_to_num(logs, nan=-np.inf, neginf=-np.inf)
+
+    def _pmf_at(self, n: Floats) -> Floats:
+        return np.exp(self._logpmf_at(n))
 
     def _logsf(self, x: Floats) -> Floats:
         return once_each(self._logsf_at, x)
@@ -44,20 +63,38 @@ class Count(Derived, Distribution):
     def _sf(self, x: Floats) -> Floats:
         return np.exp(self._logsf(x))
 
-    def _cdf(self, x: Floats) -> Floats:
-        return -np.expm1(self._logsf(x))
+    def _logcdf(self, x: Floats) -> Floats:
+        tails = self._tail_beside(x, None)
+        logs, low = np.log1p(-tails), tails > 1 - _SMALL
+        if low.any():
+            logs[low] = once_each(self._log_head_at, x[low])
+        return logs
 
-    def pmf(self, n: ArrayLike) -> Any:
-        """P(N = n)."""
+    def _cdf(self, x: Floats) -> Floats:
+        return np.exp(self._logcdf(x))
+
+    def _tail_beside(self, x: Floats, thresholds: Floats | None) -> Floats:
+        """``_sf``, which need only be good enough to compare with the thresholds, or without them to take from 1."""
+        return self._sf(x)
+
+    def _on_support(self, n: ArrayLike, function: Callable[[Floats], Floats], elsewhere: float) -> Any:
         low, high = self.support()
 
         def everywhere(n: Floats) -> Floats:
-            values, inside = np.zeros(n.size), (low <= n) & (n <= high) & (n % 1 == 0)
+            values, inside = np.full(n.size, elsewhere), (low <= n) & (n <= high) & (n % 1 == 0)
             if inside.any():
-                values[inside] = np.clip(once_each(self._pmf_at, n[inside]), 0, 1)
+                values[inside] = once_each(function, n[inside])
             return values
 
         return elementwise("n", n, everywhere)
+
+    def pmf(self, n: ArrayLike) -> Any:
+        """P(N = n)."""
+        return self._on_support(n, lambda n: np.clip(self._pmf_at(n), 0, 1), 0.0)
+
+    def logpmf(self, n: ArrayLike) -> Any:
+        """The logarithm of ``pmf``, which stays finite where ``pmf`` underflows."""
+        return self._on_support(n, lambda n: np.minimum(self._logpmf_at(n), 0), -np.inf)
 
     def pgf(self, z: ArrayLike) -> Any:
         """The generating function E z^N, at real or complex z; ``inf`` where it diverges."""
@@ -87,13 +124,45 @@ class Count(Derived, Distribution):
         return 2 * pairs + mean - mean**2 if pairs < math.inf else pairs
 
     def _quantile(self, below: Floats, above: Floats) -> Floats:
-        targets = above * (1 + SUM_ROUNDING) + np.where((1 - below == above) & (above > 1e-14), 2e-16, 0)
-        values, finite = np.full(above.size, np.inf), above > self._infinite_mass
-        targets = targets[finite]
-        values[finite] = bisect_each(
-            lambda n, which: self.sf(n) <= targets[which], targets.size, self.support(), 4, whole=True
-        )
+        # An infinite count may hold nearly all the mass, so the smaller of the two probabilities decides.
+        left, support = below < _SMALL, self.support()
+        finite = np.where(left, below < self._finite_mass, above > self._infinite_mass)
+        tails = above * (1 + SUM_ROUNDING) + np.where((1 - below == above) & (above > 1e-14), 2e-16, 0)
+        left, heads, tails = left[finite], below[finite] * (1 - SUM_ROUNDING), tails[finite]
+
+        def reached(n: Floats, which: NDArray[np.intp]) -> NDArray[np.bool_]:
+            found, low = n >= support[1], left[which]
+            if (upper := ~found & ~low).any():
+                found[upper] = self._tail_beside(n[upper], tails[which[upper]]) <= tails[which[upper]]
+            if low.any():
+                found[low] = self.cdf(n[low]) >= heads[which[low]]
+            return found
+
+        values = np.full(above.size, np.inf)
+        values[finite] = bisect_each(reached, tails.size, support, 4, whole=True)
         return values
+
+    def _apply(self, func: Callable[[Any], float], x: NDArray[Any]) -> Floats:
+        return super()._apply(func, x.astype(np.int64) if np.isfinite(x).all() else x)
+
+    def _expect(self, function: Function, low: float, high: float) -> Piece:
+        def octaves(_: Callable[[], float]) -> Iterator[tuple[Piece, float]]:
+            first = start = math.ceil(low)
+            while start - first < _MAX_SUMMED:
+                n = np.arange(start, min(max(2 * start, 16), start + _MAX_SUMMED, np.floor(high) + 1), dtype=float)
+                start += n.size
+                # Where the tail is mostly error, the octaves so far must tell the rest.
+                tail = self._tail_beside(n[-1:], np.zeros(1))[0] if start <= high else 0.0
+                if tail and tail < 1e3 * self.error(start - 1):
+                    return
+                masses = self.pmf(n)
+                terms = function(n[masses > 0]) * masses[masses > 0]
+                yield Piece.of(terms), tail - self._infinite_mass if tail > self._infinite_mass * (1 + 1e-12) else 0.0
+
+        total = sum_outward(octaves, self._expect_tolerance, costly=True)
+        if high == math.inf and self._infinite_mass:
+            return Piece(*np.add(total, Piece.of(self._infinite_mass * function(np.array([math.inf])))))
+        return total
 
     def _draw(self, count: int, rng: Seed) -> NDArray[Any]:
         draws = np.asarray(self.isf(1 - _checks.generator(rng).random(count)))

@@ -1,10 +1,5 @@
-"""A time whose tail is found by numerical inversion of its transform.
+"""A time that is known by its transform, and whose tail is found by numerical inversion."""
 
-The core uses the Fourier-series method of Abate and Whitt, "The Fourier-series method for inverting transforms of
-probability distributions". This side subtracts what is known in closed form, and tilts an exponential tail.
-"""
-
-import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,18 +10,17 @@ from numpy.typing import NDArray
 
 from lifoq import _core as core
 from lifoq._checks import Floats
-from lifoq._errors import AccuracyWarning, warn
-from lifoq._numerics.bisection import bisect, bisect_each
+from lifoq._numerics.bisection import bisect_each
 from lifoq._numerics.series import Expansion
-from lifoq._numerics.tolerances import TILTED_TAIL, TWO_ULPS
+from lifoq._numerics.tolerances import TWO_ULPS
 from lifoq.distributions.distribution import MAX_MOMENTS
 from lifoq.distributions.law import Law, Tail
 from lifoq.distributions.smoothness import Regularity, Smoothness
 from lifoq.results.computed import ComputedLaw
+from lifoq.results.known_part import KnownPart, uninterrupted
 from lifoq.results.provenance import Provenance
+from lifoq.results.tail_inverter import TAIL_BEGINS, Asymptote, Scaled, TailInverter, decay_rate, warn_of_errors
 
-# An exponential tail keeps its relative accuracy between these probabilities.
-_TAIL_BEGINS, _TAIL_ENDS = 1e-3, 1e-30
 # Nearer to 0 than this share of a typical time, the rounding in a density would show.
 _NEAR_ZERO = 1e-4
 
@@ -54,8 +48,18 @@ class TransformSpec:
     keeps_atoms: bool = False
     # How many times the transform magnifies rounding.
     condition: float = 1.0
-    # Whether to keep the relative accuracy of an exponential tail.
+    # Whether the transform holds left of the imaginary axis, so that an exponential tail can keep its digits.
     tilted: bool = False
+    # The relative error allowed in that tail, if it is less than the service's smoothness would allow.
+    tail_tolerance: float | None = None
+    # As `condition`, but relative to 1 minus the transform, if that keeps its digits near s = 0.
+    relative_condition: float | None = None
+    # That of a heavy tail, if one is known to hold.
+    asymptote: Callable[[], Asymptote | None] = lambda: None
+    # If it is all atoms: the greatest of them, to be taken out in place of the uninterrupted services.
+    listed_atoms: Callable[[], KnownPart | None] = lambda: None
+    # A bound on P(X <= x), less the uninterrupted services, if there is no atom at 0.
+    interrupted_bound: Callable[[Floats], Floats] | None = None
 
 
 class Inverted(ComputedLaw):
@@ -85,15 +89,12 @@ class Inverted(ComputedLaw):
 
     @cached_property
     def _tail(self) -> Tail:
-        # Below this rate, rounding hides whether the transform diverges.
-        floor = 1e-14 * min(self._spec.max_rate, 1 / self._scale)
-        rate = bisect(lambda rate: rate > floor and not cmath.isfinite(self._transform.complement(-rate)))
-        if rate > 2 * floor:
+        if rate := decay_rate(self._transform, min(self._spec.max_rate, 1 / self._scale)):
             # The transform ends either in a pole, or at a finite value, as a busy period's does. In heavy traffic
             # rounding can make it diverge just inside the end.
             sizes = np.abs([self._transform.complement(-rate * (1 - 0.01**k)) for k in range(6, 0, -1)])
-            edge, near = sizes[np.isfinite(sizes)][:2]
-            return Tail(rate, 0.5 if edge < 1.01 * near else -1)
+            sizes = sizes[np.isfinite(sizes)]
+            return Tail(rate, 0.5 if sizes.size > 1 and sizes[0] < 1.01 * sizes[1] else -1)
         return Tail(0.0, next((k for k in range(1, MAX_MOMENTS + 2) if not self._spec.has_moment(k)), math.inf))
 
     def _has_moment(self, order: float, tilt: float = 0.0) -> bool:
@@ -102,125 +103,147 @@ class Inverted(ComputedLaw):
     def _moment(self, order: int) -> float:
         return self._spec.expansion(order)[order] * math.factorial(order) if self._has_moment(order) else math.inf
 
-    @cached_property
-    def _tilt(self) -> float:
-        return self._tail.rate if self._spec.tilted else 0.0
+    @property
+    def _expect_tolerance(self) -> float:
+        return self._smoothness.tolerance
 
-    @cached_property
-    def _uninterrupted_tail(self) -> Callable[[Floats], Floats] | None:
-        """The tail of the uninterrupted services, if they are rough enough to be worth taking out."""
-        service, (weight, rate) = self._spec.service, self._spec.uninterrupted
-        if not weight or self._smoothness.regularity is Regularity.SMOOTH or not service._exactly_integrable:
+    def _known_part(self) -> KnownPart | None:
+        """What is rough enough to be worth taking out."""
+        spec, smoothness = self._spec, self._smoothness
+        if smoothness.regularity is Regularity.SMOOTH or not spec.service._exactly_integrable:
             return None
-        tail = service._decomposition.damped_tail(rate)
-        return lambda x: weight * tail(x)
+        listed = spec.listed_atoms() if smoothness.atomic and smoothness.regularity is Regularity.IRREGULAR else None
+        return listed or (uninterrupted(spec.service, *spec.uninterrupted) if spec.uninterrupted[0] else None)
 
     @cached_property
-    def _inverter(self) -> core.Inverter:
-        spec, smoothness, transform = self._spec, self._smoothness, self._transform
-        if self._uninterrupted_tail:
-            weight, rate = spec.uninterrupted
-            transform = core.Transform.mixture([(1, transform), (-weight, spec.service._transform.uninterrupted(rate))])
-        return core.Inverter(
-            transform,
-            unit=smoothness.span or 1 / spec.max_rate,
-            lattice_rate=smoothness.max_rate + self._tilt if smoothness.span else None,
-            periods=smoothness.periods,
-            tilt=self._tilt,
-            tolerance=smoothness.tolerance,
-            relative_tolerance=TILTED_TAIL,
+    def _inverter(self) -> TailInverter:
+        spec = self._spec
+        return TailInverter(
+            self._transform,
+            self._smoothness,
+            unit=1 / spec.max_rate,
+            scale=self._scale,
+            decay=lambda: self._tail.rate if spec.tilted else 0.0,
+            tail_tolerance=spec.tail_tolerance or self._smoothness.tail_tolerance,
+            asymptote=spec.asymptote,
             condition=spec.condition,
-            irregular=smoothness.regularity is Regularity.IRREGULAR,
+            relative_condition=spec.relative_condition,
+            known=self._known_part(),
         )
 
-    def _tilted(self, x: Floats, thresholds: Floats | None = None) -> tuple[Floats, Floats]:
-        """exp(tilt x) times the tail and its error; with ``thresholds``, only well enough to compare it with them."""
-        top = self._spec.positive
-        values, errors, inside = np.full(x.size, top), np.full(x.size, 1e-14 * top), x > 0
-        # Beyond 1e6 / tilt the tilted tail is constant, and s - tilt would lose the digits of s.
-        near = np.minimum(x[inside], 1e6 / self._tilt) if self._tilt else x[inside]
-        known = self._uninterrupted_tail(near) if self._uninterrupted_tail else 0
-        rest = self._inverter.survival(near, None if thresholds is None else thresholds[inside] - known)
-        values[inside], errors[inside] = rest.values + known, rest.errors
-        if not np.isfinite(values + errors).all():
-            raise ArithmeticError(f"{self!r} could not be inverted at x = {x[~np.isfinite(values + errors)][0]}")
-        errors += self._spec.service._rounding * np.abs(values)
-        return np.clip(values, 0, top * np.exp(self._tilt * x)), errors + (1e-12 if self._uninterrupted_tail else 0)
+    def _survival(self, x: Floats, thresholds: Floats | None = None, *, past_underflow: bool = False) -> Scaled:
+        top, inside = self._spec.positive, x > 0
+        found = Scaled.of(np.full(x.size, top), np.full(x.size, 1e-14 * top))
+        thresholds = None if thresholds is None else thresholds[inside]
+        found.put(inside, self._inverter.survival(x[inside], thresholds, past_underflow=past_underflow))
+        found.values = np.minimum(found.values, top * np.exp(-found.exponents))
+        return found
 
-    def _tail_and_error(self, x: Floats, thresholds: Floats | None = None) -> tuple[Floats, Floats]:
-        values, errors, decay = np.zeros(x.size), np.zeros(x.size), np.exp(-self._tilt * x)
-        live = decay > 0
-        values[live], errors[live] = self._tilted(x[live], None if thresholds is None else (thresholds / decay)[live])
-        return values * decay, errors * decay
+    def _tail_and_error(self, x: Floats) -> tuple[Floats, Floats]:
+        values, errors = self._survival(x).plain()
+        return values, errors + self._spec.service._rounding * values
 
-    def _warn(self, method: str, x: Floats, errors: Floats, allowed: Floats | float) -> None:
-        excess = np.nan_to_num(errors / allowed)
-        if (excess > 1).any():
-            worst = excess.argmax()
-            where = f"{self._provenance.path}.{method} at x = {x[worst]:.6g}"
-            warn(f"{where} rests on a value that may be off by {errors[worst]:.1e}; see error(x)", AccuracyWarning)
-
-    def _allowed(self, values: Floats) -> Floats:
-        in_tail = (values < _TAIL_BEGINS) & (values > _TAIL_ENDS) & (self._tilt > 0)
-        return np.where(in_tail, TILTED_TAIL * values, self._smoothness.tolerance)
+    def _warn(self, method: str, x: Floats, errors: Floats, inexact: NDArray[np.bool_]) -> None:
+        warn_of_errors(f"{self._provenance.path}.{method}", x, errors, inexact)
 
     def _sf(self, x: Floats) -> Floats:
-        values, errors = self._tail_and_error(x)
-        self._warn("sf", x, errors, self._allowed(values))
+        found = self._survival(x)
+        found.errors += self._spec.service._rounding * np.abs(found.values)
+        values, errors = found.plain()
+        self._warn("sf", x, errors, errors > np.minimum(self._smoothness.tolerance, found.allowed()))
         return values
 
     def _error(self, x: Floats) -> Floats:
         return self._tail_and_error(x)[1]
 
     def _logsf(self, x: Floats) -> Floats:
-        values, errors = self._tilted(x)
-        self._warn("logsf", x, errors, 1e-3 * values)
-        return np.log(values) - self._tilt * x
+        found = self._survival(x, past_underflow=True)
+        self._warn("logsf", x, found.plain()[1], found.has_inexact_log())
+        return found.logs()
+
+    def _head_and_error(self, x: Floats, thresholds: Floats | None = None) -> tuple[Floats, Floats]:
+        """``cdf`` and its error. Where 1 - ``sf`` has few digits, it is mostly the uninterrupted services."""
+        spec = self._spec
+        tails, errors = self._survival(x, None if thresholds is None else 1 - thresholds).plain()
+        values, errors = 1 - tails, errors + TWO_ULPS
+        poor = np.flatnonzero((values < TAIL_BEGINS) & (errors > 1e-9 * values))
+        if poor.size and spec.interrupted_bound and spec.service._exactly_integrable:
+            (weight, rate), parts, near = spec.uninterrupted, spec.service._decomposition, x[poor]
+            undisturbed = np.nan_to_num(parts.log_mass(tilt=-rate, up_to=near) - parts.log_mass(up_to=near))
+            known, bound = weight * spec.service.cdf(near) * np.exp(undisturbed), spec.interrupted_bound(near)
+            values[poor], errors[poor] = np.clip(values[poor], known, known + bound), np.minimum(errors[poor], bound)
+        return values, errors
+
+    def _cdf(self, x: Floats) -> Floats:
+        values, errors = self._head_and_error(x)
+        self._warn("cdf", x, errors, errors > np.minimum(self._smoothness.tolerance, values))
+        return values
+
+    def _logcdf(self, x: Floats) -> Floats:
+        return np.log(self._cdf(x))
 
     def _quantile(self, below: Floats, above: Floats) -> Floats:
         # Between atoms the tail is flat but for rounding, which must not carry a quantile to the next.
-        targets = above + (1e-11 * np.sqrt(above) if self._spec.service._smoothness.span else 0)
+        least, left = np.minimum(below, above), below < TAIL_BEGINS
+        slack = np.minimum(1e-11 * np.sqrt(least), 1e-7 * least) if self._spec.service._smoothness.span else 0
+        heads, tails = below * (1 - TWO_ULPS) - slack, above * (1 + TWO_ULPS) + slack
 
         def reached(x: Floats, which: NDArray[np.intp]) -> NDArray[np.bool_]:
-            return self._tail_and_error(x, targets[which])[0] <= targets[which] * (1 + TWO_ULPS)
+            low, found = left[which], np.empty(x.size, bool)
+            if low.any():
+                found[low] = self._head_and_error(x[low], heads[which[low]])[0] >= heads[which[low]]
+            found[~low] = self._survival(x[~low], tails[which[~low]]).plain()[0] <= tails[which[~low]]
+            return found
 
         x = self._snapped(bisect_each(reached, above.size, self.support(), self._scale))
-        allowed = np.minimum(self._smoothness.tolerance, 0.01 * np.minimum(below, above))
-        self._warn("ppf", x, self._error(np.minimum(x, 1e308)), allowed)
+        errors, finite = np.empty(x.size), np.minimum(x, 1e308)
+        errors[left], errors[~left] = self._head_and_error(finite[left])[1], self._error(finite[~left])
+        # A quantile well within the atom at 0 is exact.
+        errors[(x == 0) & (np.abs(self._spec.positive - above) > errors)] = 0
+        self._warn("ppf", x, errors, errors > np.minimum(self._smoothness.tolerance, 0.01 * least))
         return x
 
     def _atom_near(self, x: Floats) -> Floats:
         smoothness, service = self._smoothness, self._spec.service
-        if not self._spec.uninterrupted[0]:
-            return x
         nearest = np.rint(x / smoothness.span) * smoothness.span if smoothness.span else x
+        if not self._spec.uninterrupted[0]:
+            return nearest if smoothness.atomic else x
         if not service._exactly_integrable:
             return nearest
         atoms = service._decomposition.nearest_atom(x)
         return np.where(np.abs(atoms - nearest) <= 1e-14 * nearest, atoms, nearest) if smoothness.span else atoms
 
-    def _pdf(self, x: Floats) -> Floats:
+    def _density(self, x: Floats, *, past_underflow: bool = False) -> Scaled:
+        found = Scaled.of(np.zeros(x.size), np.zeros(x.size))
         if self._smoothness.atomic:
-            return np.zeros(x.size)
-        weight, rate = self._spec.uninterrupted
-
-        def uninterrupted(x: Floats) -> Floats:
-            return weight * np.exp(-rate * x) * self._spec.service.pdf(x) if weight else np.zeros(x.size)
-
-        # What is left is continued to 0 along a line, which a third point checks.
+            return found
         edge = _NEAR_ZERO * min(self._scale, 1 / self._spec.max_rate)
         near = x < edge
-        points = np.append(
-            np.clip(x, edge, 1e3 / self._tilt if self._tilt else None), [2 * edge, 3 * edge] if near.any() else []
-        )
-        found, decay = self._inverter.density(points), np.exp(-self._tilt * points)
-        rest, errors = found.values * decay, found.errors * decay
-        if not self._uninterrupted_tail:
-            rest -= uninterrupted(points)
+        found.put(~near, self._inverter.density(x[~near], past_underflow=past_underflow))
         if near.any():
-            (second, third), rest, errors = rest[-2:], rest[:-2], errors[:-2]
-            errors[near] += np.abs(rest[near] - 2 * second + third)
-            rest[near] += (rest[near] - second) * (1 - x[near] / edge)
-        values = np.maximum(rest + uninterrupted(x), 0)
-        self._warn("pdf", x, errors, 1e-3 * (values + 1 / np.maximum(x, self._scale)))
+            # What the uninterrupted services leave is continued to 0 along a line, which a third point checks.
+            points = edge * np.arange(1.0, 4)
+            values, errors = self._inverter.density(points).plain()
+            first, second, third = values - self._uninterrupted_pdf(points)
+            rest = first + (first - second) * (1 - x[near] / edge)
+            found.values[near] = rest + self._uninterrupted_pdf(x[near])
+            found.errors[near] = errors[0] + abs(first - 2 * second + third)
+        return found
+
+    def _uninterrupted_pdf(self, x: Floats) -> Floats:
+        weight, rate = self._spec.uninterrupted
+        return weight * np.exp(-rate * x) * self._spec.service.pdf(x) if weight else np.zeros(x.size)
+
+    def _pdf(self, x: Floats) -> Floats:
+        found, lengths = self._density(x), np.maximum(x, self._scale)
+        values, errors = found.plain()
+        # A density may be 0 within the support, so its error is also measured against the mean density beyond x.
+        small = errors > found.allowed()
+        small[small] = errors[small] * lengths[small] > 1e-3 * self._survival(x[small]).plain()[0]
+        self._warn("pdf", x, errors, small | (errors > 1e-3 * (values + 1 / lengths)))
         return values
+
+    def _logpdf(self, x: Floats) -> Floats:
+        found = self._density(x, past_underflow=True)
+        self._warn("logpdf", x, found.plain()[1], found.has_inexact_log())
+        return found.logs()

@@ -31,5 +31,5 @@ class MomentsOnly(Derived, Law):
     def _moment(self, order: int) -> float:
         return self._moments[order - 1]() if order <= len(self._moments) else self._refuse()
 
-    _within = _sf = _pdf = _quantiles = _quantile = _draw = _lst = _has_moment = _refuse
+    _within = _on_support = _expect = _sf = _pdf = _quantiles = _quantile = _draw = _lst = _has_moment = _refuse
     _decomposition = _smoothness = _tail = property(_refuse)

@@ -1,5 +1,6 @@
 """What makes a result comparable, picklable and printable: the model that it came from."""
 
+import inspect
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -21,10 +22,40 @@ def _follow(model: Any, path: str, arguments: tuple[Any, ...] | None) -> Any:
     return found if arguments is None else found(*arguments)
 
 
+class _Help:
+    """A docstring that, on a result, names its quantity and its methods. ``help`` shows that in place of the class."""
+
+    def __init__(self, text: str | None) -> None:
+        self._text = text
+
+    def __get__(self, result: "Derived | None", kind: type) -> str | None:
+        if result is None:
+            return self._text
+        model, path, arguments = result._provenance
+        owner, _, name = path.rpartition(".")
+        meaning = inspect.getdoc(getattr(type(attrgetter(owner)(model) if owner else model), name, kind))
+        texts = dict.fromkeys([meaning, inspect.getdoc(kind) if owner == "" and arguments is None else None])
+        methods = [
+            f"{method}{_parameters(function)}\n    {(inspect.getdoc(function) or '').partition(chr(10))[0]}"
+            for method, function in inspect.getmembers(kind, inspect.isfunction)
+            if method[0] != "_"
+        ]
+        return "\n\n".join([f"{type(model).__name__}.{path}", *filter(None, texts), "\n".join(methods)])
+
+
+def _parameters(method: Any) -> str:
+    _, *parameters = inspect.signature(method).parameters.values()
+    return str(inspect.Signature([parameter.replace(annotation=parameter.empty) for parameter in parameters]))
+
+
 class Derived:
     """A result that is known by its provenance."""
 
     _provenance: Provenance
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.__doc__ = _Help(cls.__doc__)  # type: ignore[assignment]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Derived) and self._provenance == other._provenance

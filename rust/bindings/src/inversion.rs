@@ -25,7 +25,7 @@ pub struct PyInverter(Mutex<Inverter>);
 #[pymethods]
 impl PyInverter {
     #[new]
-    #[pyo3(signature = (transform, *, unit, lattice_rate, periods, tolerance, tilt=0.0, relative_tolerance=0.0, condition=1.0, irregular=false))]
+    #[pyo3(signature = (transform, *, unit, lattice_rate, periods, tolerance, relative_tolerances, tilt, condition, relative_condition, irregular))]
     #[expect(clippy::too_many_arguments)]
     fn new(
         transform: &PyTransform,
@@ -33,13 +33,14 @@ impl PyInverter {
         lattice_rate: Option<f64>,
         periods: Vec<f64>,
         tolerance: f64,
+        relative_tolerances: [f64; 2],
         tilt: f64,
-        relative_tolerance: f64,
         condition: f64,
+        relative_condition: Option<f64>,
         irregular: bool,
     ) -> PyResult<Self> {
         let settings =
-            Settings { unit, lattice_rate, periods, tilt, tolerance, relative_tolerance, condition, irregular };
+            Settings { unit, lattice_rate, periods, tilt, tolerance, relative_tolerances, condition, relative_condition, irregular };
         Ok(Self(Mutex::new(Inverter::new(transform.0.clone(), settings).map_err(to_python)?)))
     }
 
@@ -62,6 +63,7 @@ impl PyInverter {
 
 impl PyInverter {
     fn invert(&self, py: Python<'_>, points: &[f64], function: impl Fn(usize) -> Function + Sync) -> PyResult<Inverse> {
+        Error::unless_room(64 * points.len()).map_err(to_python)?;
         let (values, errors): (Vec<f64>, Vec<f64>) = interruptible(py, |interrupted| {
             let mut inverter = self.0.lock().unwrap_or_else(PoisonError::into_inner);
             let invert = |(index, &x)| {

@@ -86,6 +86,6 @@ impl PyKernel {
     }
 
     fn passage(&self, batch_tail: Vec<f64>, ratio: f64, in_customers: bool) -> PyTransform {
-        PyTransform(Arc::new(Passage { kernel: self.0.clone(), batch: CountLaw::new(batch_tail, ratio), in_customers }))
+        PyTransform(Arc::new(Passage::new(self.0.clone(), CountLaw::new(batch_tail, ratio), in_customers)))
     }
 }

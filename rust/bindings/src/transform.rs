@@ -28,6 +28,11 @@ impl PyTransform {
         Self(delays::workload(load, residual.0.clone(), ladder_height.0.clone()))
     }
 
+    #[staticmethod]
+    fn short_passages(powers: Vec<PyRef<Self>>, rate: f64, weights: Vec<Vec<f64>>) -> Self {
+        Self(delays::short_passages(powers.iter().map(|power| power.0.clone()).collect(), rate, weights))
+    }
+
     fn plus(&self, other: &Self) -> Self {
         Self(compose::sum(self.0.clone(), other.0.clone()))
     }
@@ -49,6 +54,7 @@ impl PyTransform {
     }
 
     fn values<'py>(&self, py: Python<'py>, points: PyReadonlyArray1<C>) -> PyResult<Complexes<'py>> {
+        Error::unless_room(16 * points.as_array().len()).map_err(to_python)?;
         let mut points = points.as_array().to_vec();
         let values = interruptible(py, |interrupted| {
             for point in &mut points {
@@ -67,6 +73,8 @@ pub struct PyAtoms(pub Arc<Atoms>);
 impl PyAtoms {
     #[new]
     fn new(times: PyReadonlyArray1<f64>, masses: PyReadonlyArray1<f64>, span: Option<f64>) -> PyResult<Self> {
+        // The compressed copies that are made later are counted too.
+        Error::unless_room(96 * times.as_array().len()).map_err(to_python)?;
         Ok(Self(Arc::new(Atoms::new(times.to_vec()?, masses.to_vec()?, span).map_err(to_python)?)))
     }
 

@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 from lifoq._checks import Floats, Seed
 from lifoq._numerics.arrays import elementwise
 from lifoq._numerics.bisection import bisect
+from lifoq._numerics.stieltjes import Piece
 from lifoq._numerics.tolerances import LOG_UNDERFLOW
+from lifoq.distributions.distribution import Function
 from lifoq.distributions.law import Law
 from lifoq.distributions.mixture import MixtureBase
 from lifoq.distributions.smoothness import Smoothness
@@ -47,6 +49,12 @@ class _SpreadAtoms(WithFittedTail):
 
     def _pdf(self, x: Floats) -> Floats:
         return np.zeros(x.size)
+
+    def _logpdf(self, x: Floats) -> Floats:
+        return np.full(x.size, -np.inf)
+
+    def _expect(self, function: Function, low: float, high: float) -> Piece:
+        return super()._expect(lambda x: function(self._first + np.rint(x - self._first)), low, high)
 
     def _logsf(self, x: Floats) -> Floats:
         return super()._logsf(np.floor(x - self._first) + self._first + 0.5)

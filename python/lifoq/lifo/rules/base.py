@@ -77,6 +77,8 @@ class Kernel(ABC):
 
     # Whether the core needs the atoms and densities of the service, beside its transform.
     integrates: ClassVar[bool] = False
+    # Whether D is the service itself.
+    conserves_work: ClassVar[bool] = False
 
     def __init__(self, rule: Rule, rate: float, service: Law) -> None:
         self.rule, self.rate, self.service = rule, rate, service
@@ -133,6 +135,15 @@ class Kernel(ABC):
     @abstractmethod
     def log_sf(self, k: Floats) -> Floats:
         """log P(K > k)."""
+
+    def log_cdf(self, k: Floats) -> Floats:
+        """log P(K <= k), where it is small."""
+        return np.logaddexp.accumulate(self.log_pmf(np.arange(k.max() + 1)))[k.astype(int)]
+
+    def first_overflow(self, first: "Kernel", overflow: Floats) -> Floats:
+        """1 - Ψ₁(0, 1 - overflow), for a customer whose first service is that of the kernel ``first``."""
+        preemptions = first.native.transform("preemptions")
+        return np.array([preemptions.complement(s).real for s in np.minimum(-np.log1p(-overflow), 1e3)])
 
     def critical_rate(self, batch_mean: float) -> float:
         """The least upper bound of the arrival rates at which the load is under 1."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from lifoq._checks import Floats
 from lifoq._numerics import series
+from lifoq._numerics.logspace import log_complement
 from lifoq._numerics.tolerances import HUGE
 from lifoq.distributions.law import Law
 from lifoq.lifo.in_service import AgeResidualLaw, InService
@@ -81,6 +82,14 @@ class ResampleKernel(RepeatKernel):
 
     def log_pmf(self, k: Floats) -> Floats:
         return self.log_sf(k - 1) - np.logaddexp(0, self.log_preemptions)
+
+    def log_cdf(self, k: Floats) -> Floats:
+        return log_complement(self.log_sf(k)) if self.preemptions < HUGE else np.log(k + 1) - self.log_preemptions
+
+    def first_overflow(self, first: Kernel, overflow: Floats) -> Floats:
+        # Only the first attempt is exceptional.
+        later = super().first_overflow(self, overflow)
+        return first.service._transform.complement(self.rate).real * (overflow + later * (1 - overflow))
 
     def log_sf(self, k: Floats) -> Floats:
         return -(k + 1) * np.logaddexp(0, -self.log_preemptions)

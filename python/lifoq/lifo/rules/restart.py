@@ -8,6 +8,8 @@ import numpy as np
 
 from lifoq._checks import Floats
 from lifoq._numerics import series
+from lifoq._numerics.logspace import log_complement
+from lifoq._numerics.tolerances import LOG_UNDERFLOW
 from lifoq.distributions.law import Law
 from lifoq.lifo.in_service import AgeResidualLaw, InService
 from lifoq.lifo.rules.base import Kernel, Rule
@@ -80,14 +82,20 @@ class RestartKernel(RepeatKernel):
         return np.array([coefficient(i) if i + j else 1.0 for i in range(order + 1)])
 
     def _log_failure(self, t: Floats) -> Floats:
-        x = self.rate * t
-        return np.where(x < 0.7, np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+        return log_complement(-self.rate * t)
 
     def log_pmf(self, k: Floats) -> Floats:
         def failures(k: Floats, t: Floats) -> Floats:
             return np.where(k > 0, k * self._log_failure(t), 0)
 
         return self.service._decomposition.log_expect(failures, k, tilt=-self.rate)
+
+    def log_cdf(self, k: Floats) -> Floats:
+        def success(k: Floats, t: Floats) -> Floats:
+            logs = np.log(-np.expm1((k + 1) * self._log_failure(t)))
+            return np.where(self.rate * t < -LOG_UNDERFLOW, logs, np.log(k + 1) - self.rate * t)
+
+        return self.service._decomposition.log_expect(success, k)
 
     def log_sf(self, k: Floats) -> Floats:
         return self.service._decomposition.log_expect(lambda k, t: (k + 1) * self._log_failure(t), k)

@@ -9,7 +9,7 @@ import numpy as np
 
 from lifoq._checks import Floats
 from lifoq._numerics import series
-from lifoq._numerics.logspace import log_poisson, log_poisson_tail
+from lifoq._numerics.logspace import log_poisson, log_poisson_head, log_poisson_tail
 from lifoq.distributions.law import Law
 from lifoq.laws import Deterministic
 from lifoq.lifo.in_service import AgeResidualLaw, InService
@@ -48,6 +48,8 @@ class Resume(Rule):
 class ResumeKernel(Kernel):
     """D is S, and K is a Poisson count over it."""
 
+    conserves_work = True
+
     def suspended_work(self, in_service: InService) -> Law:
         return in_service.remaining
 
@@ -73,6 +75,9 @@ class ResumeKernel(Kernel):
 
     def log_pmf(self, k: Floats) -> Floats:
         return self.service._decomposition.log_expect(lambda k, t: log_poisson(k, self.rate * t), k)
+
+    def log_cdf(self, k: Floats) -> Floats:
+        return self.service._decomposition.log_expect(lambda k, t: log_poisson_head(k, self.rate * t), k)
 
     def log_sf(self, k: Floats) -> Floats:
         return self.service._decomposition.log_expect(lambda k, t: log_poisson_tail(k + 1, self.rate * t), k)

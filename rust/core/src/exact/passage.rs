@@ -2,7 +2,7 @@
 //!
 //! Each preemption begins a busy period of its own.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::kernel::Kernel;
 use crate::numerics::transform::compose::CountLaw;
@@ -10,12 +10,36 @@ use crate::numerics::transform::{C, Lst, Transform, ratio};
 
 const MAX_STEPS: usize = 500;
 
-/// The root W of W = Ψ(s, X(W)) in the unit disc, where X generates the size of a batch.
+/// The least root W of W = Ψ(s, X(W)), where X generates the size of a batch.
+///
+/// By Rouché's theorem it is the only one in the unit disc if Re s >= 0, and otherwise the only one in the disc
+/// whose radius is W at its branch point.
 pub struct Passage {
-    pub kernel: Arc<dyn Kernel>,
-    pub batch: CountLaw,
+    kernel: Arc<dyn Kernel>,
+    batch: CountLaw,
     /// Measure the passage in customers served, with W = e^-s Ψ(0, X(W)), and not in time.
-    pub in_customers: bool,
+    in_customers: bool,
+    /// 1 - W at the branch point.
+    edge: OnceLock<f64>,
+}
+
+impl Passage {
+    pub fn new(kernel: Arc<dyn Kernel>, batch: CountLaw, in_customers: bool) -> Self {
+        Self { kernel, batch, in_customers, edge: OnceLock::new() }
+    }
+
+    /// By bisection on the bits of s. Nine digits of s put it beyond W at any node of an inversion.
+    fn find_edge(&self) -> f64 {
+        let (mut inside, mut outside, mut edge) = (0, f64::INFINITY.to_bits(), 0.0);
+        while outside - inside > 1 << 20 {
+            let middle = inside + (outside - inside) / 2;
+            match self.at((-f64::from_bits(middle)).into()).complement.re {
+                y if y.is_finite() => (inside, edge) = (middle, y),
+                _ => outside = middle,
+            }
+        }
+        edge
+    }
 }
 
 impl Transform for Passage {
@@ -29,9 +53,14 @@ impl Transform for Passage {
                 self.kernel.complement(s, batch)
             }
         };
+        let edge = match s {
+            _ if s.re >= 0.0 => Some(0.0),
+            _ if s.im == 0.0 => None,
+            _ => Some(*self.edge.get_or_init(|| self.find_edge())),
+        };
         // Far from the origin the root is near W = 0, and otherwise near W = 1.
-        let far = !self.in_customers && s.re >= 0.0 && s.l1_norm() > self.kernel.rate();
-        Lst::from_complement(fixed_point(map, s, if far { C::ONE } else { C::ZERO }))
+        let far = !self.in_customers && edge.is_some() && s.l1_norm() > self.kernel.rate();
+        Lst::from_complement(fixed_point(map, if far { C::ONE } else { C::ZERO }, edge))
     }
 
     fn cost(&self, s: C) -> f64 {
@@ -40,8 +69,8 @@ impl Transform for Passage {
 }
 
 /// Solves y = map(y) for y = 1 - W by secant steps. Plain iteration would also converge, but only
-/// as fast as the powers of the load.
-fn fixed_point(map: impl Fn(C) -> C, s: C, start: C) -> C {
+/// as fast as the powers of the load. Steps stay in the disc through y = `edge`; without one, s is real and negative.
+fn fixed_point(map: impl Fn(C) -> C, start: C, edge: Option<f64>) -> C {
     let mut y = map(start);
     let (mut before, mut residual_before) = (start, y - start);
     for step in 0..MAX_STEPS {
@@ -52,7 +81,7 @@ fn fixed_point(map: impl Fn(C) -> C, s: C, start: C) -> C {
         }
         let inverse_slope = ratio(y - before, residual - residual_before);
         // On the negative axis the map is concave, so steps near the root from one side, if it exists.
-        if s.im == 0.0 && s.re < 0.0 && inverse_slope.re >= 0.0 {
+        if edge.is_none() && inverse_slope.re >= 0.0 {
             return Lst::DIVERGENT.complement;
         }
         let secant = y - residual * inverse_slope;
@@ -61,25 +90,21 @@ fn fixed_point(map: impl Fn(C) -> C, s: C, start: C) -> C {
             return secant;
         }
         let trusted = secant.is_finite() && (step < 100 || step % 2 == 0);
-        let next = if !trusted {
-            None
-        } else if s.re < 0.0 {
-            Some(secant)
-        } else {
-            into_disc(secant)
-        };
+        let next = if trusted { edge.map_or(Some(secant), |edge| into_disc(secant, edge)) } else { None };
         (before, residual_before, y) = (y, residual, next.filter(|&next| next != y).unwrap_or(image));
     }
     y
 }
 
-/// `y`, or a point close by, such that |1 - y| <= 1.
-fn into_disc(y: C) -> Option<C> {
-    if y.norm_sqr() <= 2.0 * y.re {
+/// `y`, or a point close by, such that |1 - y| <= 1 - edge.
+fn into_disc(y: C, edge: f64) -> Option<C> {
+    let radius = 1.0 - edge;
+    let unit = (y - edge) / radius;
+    if unit.norm_sqr() <= 2.0 * unit.re {
         return Some(y);
     }
-    let edge = y.im * y.im / (1.0 + (1.0 - y.im * y.im).sqrt());
-    (y.l1_norm() < 0.5 && y.re > -0.1 * y.im.abs()).then_some(C::new(edge, y.im))
+    let rim = unit.im * unit.im / (1.0 + (1.0 - unit.im * unit.im).sqrt());
+    (unit.l1_norm() < 0.5 && unit.re > -0.1 * unit.im.abs()).then_some(C::new(edge + radius * rim, y.im))
 }
 
 #[cfg(test)]
@@ -91,7 +116,7 @@ mod tests {
     fn the_markov_busy_period_is_the_root_of_a_quadratic_at_any_load() {
         for rate in [1e-6, 0.5, 0.996, 1.0 - 1e-7] {
             let kernel = markov_kernel("resume", rate);
-            let passage = Passage { kernel, batch: CountLaw::new(vec![1.0], 0.0), in_customers: false };
+            let passage = Passage::new(kernel, CountLaw::new(vec![1.0], 0.0), false);
             for power in -16..4 {
                 for direction in [C::ONE, C::new(1.0, 3.0), C::new(0.01, 1.0), C::I] {
                     let s = direction * 10f64.powi(power);

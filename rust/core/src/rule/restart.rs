@@ -92,7 +92,7 @@ impl Kernel for Scalar {
                 (Some(density), Some(q)) => psi_series(&**density, attempts.u, q),
                 _ => part.nodes.sum(
                     attempts.u,
-                    harmonics(part, attempts),
+                    self.harmonics(part, attempts),
                     negligible_decay(attempts),
                     #[inline(always)]
                     move |_, e| copy.psi(e),
@@ -120,7 +120,7 @@ impl Kernel for Scalar {
                     .nodes
                     .sum(
                         u,
-                        harmonics(part, attempts),
+                        self.harmonics(part, attempts),
                         negligible_decay,
                         #[inline(always)]
                         move |t, e| Lst::from_value(copy.over(u, e) * exp_and_m1(-rate * t).0),
@@ -163,20 +163,27 @@ impl Scalar {
     /// q = λz / v, if the powers of q e^(-uS) fall fast enough to be summed.
     fn series_ratio(&self, attempts: &Attempts) -> Option<C> {
         let q = ratio(attempts.retry, attempts.v);
-        let growth = if attempts.u.re < 0.0 { (-attempts.u.re * self.longest).exp() } else { 1.0 };
-        (q.norm() * growth <= SHRINK).then_some(q)
+        (q.norm() * self.growth(attempts) <= SHRINK).then_some(q)
     }
-}
 
-/// To the left of the origin a pole can be arbitrarily close, so every node is used.
-/// Far from it the higher harmonics are small.
-fn harmonics(part: &Nodes, attempts: &Attempts) -> f64 {
-    if attempts.v.re < 0.0 {
-        f64::INFINITY
-    } else if attempts.retry.l1_norm() < 0.05 * attempts.v.l1_norm() {
-        0.5 * part.harmonics()
-    } else {
-        part.harmonics()
+    /// The greatest modulus of e^(-uS).
+    fn growth(&self, attempts: &Attempts) -> f64 {
+        if attempts.u.re < 0.0 { (-attempts.u.re * self.longest).exp() } else { 1.0 }
+    }
+
+    /// Far from the origin the higher harmonics are small. To its left, a pole can be close to the longest service.
+    fn harmonics(&self, part: &Nodes, attempts: &Attempts) -> f64 {
+        let retry = attempts.retry.l1_norm() * self.growth(attempts);
+        if retry < 0.05 * attempts.v.l1_norm() {
+            return 0.5 * part.harmonics();
+        }
+        if attempts.v.re >= 0.0 {
+            return part.harmonics();
+        }
+        // The geometric series of failed attempts has at most this ratio, which grows with t no faster than `retry`.
+        let u = attempts.u.re;
+        let failure = attempts.retry.norm() * -(-u * self.longest).exp_m1() / u;
+        if failure < 1.0 { part.harmonics().max(32.0 * retry / ((1.0 - failure) * attempts.u.norm())) } else { f64::INFINITY }
     }
 }
 

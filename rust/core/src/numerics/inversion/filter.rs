@@ -11,8 +11,8 @@ use crate::numerics::vector::{simd_dispatch, sin_cos_turns, sum};
 /// The fewest nodes. Half as many already hide the jump at 0 from an eighth of a period away.
 pub const MIN_NODES: usize = 256;
 pub const LEVELS: usize = 14;
-/// The filter is 1 and 0 to within erfc(EDGE) / 2, or 2e-12, at its two ends.
-const EDGE: f64 = 4.9;
+/// The filter is 1 and 0 to within erfc(edge) / 2 at its two ends: 2e-12 for the fewest nodes, and rounding for more.
+const EDGES: [f64; 2] = [4.9, 5.6];
 /// Three filters, as shares of the nodes. Two gaps between them seldom vanish by chance together.
 const SHARES: [f64; 3] = [1.0, 0.72, 0.5];
 /// Terms are summed in squares of this side, whose phases are products of two short lists.
@@ -24,7 +24,8 @@ pub fn weights(level: usize) -> &'static [Vec<f64>; 3] {
     TABLES[level].get_or_init(|| {
         SHARES.map(|share| {
             let count = (share * (MIN_NODES << level) as f64) as usize;
-            let weight = |k: usize| libm::erfc(EDGE * (2.0 * k as f64 / count as f64 - 1.0)) / libm::erfc(-EDGE);
+            let edge = EDGES[level.min(1)];
+            let weight = |k: usize| libm::erfc(edge * (2.0 * k as f64 / count as f64 - 1.0)) / libm::erfc(-edge);
             (0..count).map(weight).collect()
         })
     })

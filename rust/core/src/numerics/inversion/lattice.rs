@@ -3,7 +3,8 @@
 //! Time is in periods, and the lattice has M cells in one. The transform then depends on S in two ways:
 //! through z = e^(-S/M), and smoothly. Points S + 2πiMm share z, so four distant ones give the first
 //! terms of its expansion, B0(z) / S + B1(z) / (S + K)² + B2(z) / (S + K)³. The B generate the jumps of
-//! the function and of its first two derivatives, and what is left has none.
+//! the function and of its first two derivatives, and what is left has none. For a law that is all atoms,
+//! B0 is known exactly, and nothing is left.
 
 use std::f64::consts::TAU;
 
@@ -15,10 +16,14 @@ const DISTANCE: f64 = 300.0;
 const MANY_CELLS: f64 = 8192.0;
 /// With more cells than this the distant points have too few digits, and the steps are too low to matter.
 const MAX_CELLS: f64 = (1 << 24) as f64;
+/// A law of atoms needs no distant points, so its limit is where a time no longer tells its cell.
+const MAX_ATOMIC_CELLS: f64 = (1u64 << 44) as f64;
 
 pub struct Lattice {
     /// M, a power of two.
     pub cells: usize,
+    /// Whether the law is all atoms.
+    pub atomic: bool,
     /// The frequency of the nearer pair of distant points.
     distance: f64,
     /// K, which keeps a kink's ramp from growing without end.
@@ -29,12 +34,19 @@ pub struct Lattice {
 pub type Jumps = [C; 3];
 
 impl Lattice {
-    /// `rate` is per period.
-    pub fn new(cells: f64, rate: f64) -> Option<Self> {
+    /// `rate` and `tilt` are per period.
+    pub fn new(cells: f64, rate: f64, tilt: f64) -> Option<Self> {
+        let (atomic, rate) = (rate == 0.0, rate + tilt);
         let wanted = if cells > MANY_CELLS { 0.2 * DISTANCE } else { DISTANCE };
         let distance = TAU * cells * (wanted * rate / (TAU * cells)).ceil().max(1.0);
         let damping = (distance / DISTANCE).min(cells);
-        (4.0..=MAX_CELLS).contains(&cells).then_some(Self { cells: cells as usize, distance, damping })
+        let most = if atomic { MAX_ATOMIC_CELLS } else { MAX_CELLS };
+        (4.0..=most).contains(&cells).then_some(Self { cells: cells as usize, atomic, distance, damping })
+    }
+
+    /// 1 - z.
+    pub fn difference(&self, s: C) -> C {
+        Lst::of_constant(1.0 / self.cells as f64, s).complement
     }
 
     /// The expansion at the z of `s`, by interpolating S f(S) as a cubic in 1 / S.

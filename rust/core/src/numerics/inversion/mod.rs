@@ -24,7 +24,7 @@ pub struct Settings {
     /// A typical time. Nodes are placed relative to it, so the unit of time does not matter.
     pub unit: f64,
     /// Whether jumps and kinks lie at the multiples of `unit`, and if so the fastest rate at which
-    /// anything changes between them.
+    /// anything changes between them. A rate of 0 says that the law is all atoms.
     pub lattice_rate: Option<f64>,
     /// Periods with which the tail may oscillate.
     pub periods: Vec<f64>,
@@ -32,10 +32,12 @@ pub struct Settings {
     pub tilt: f64,
     /// The absolute error that is good enough when more digits would be slow.
     pub tolerance: f64,
-    /// The same, as a share of a tilted tail.
-    pub relative_tolerance: f64,
+    /// The same, as a share of a small tail, and of a small density.
+    pub relative_tolerances: [f64; 2],
     /// How many times the transform magnifies rounding.
     pub condition: f64,
+    /// The same relative to its complement, if a small complement keeps its digits.
+    pub relative_condition: Option<f64>,
     /// Whether it may have jumps that no number of nodes resolves.
     pub irregular: bool,
 }
@@ -45,7 +47,7 @@ pub enum Function {
     Survival,
     /// The survival function, but only as accurately as tells on which side of this number it lies.
     SideOf(f64),
-    /// The density of the continuous part.
+    /// The density of the continuous part. If all is atoms on a lattice, the mass at x over the step of the lattice.
     Density,
 }
 
@@ -106,7 +108,7 @@ mod tests {
     use crate::numerics::transform::Atoms;
 
     fn settings() -> Settings {
-        Settings { unit: 1.0, tolerance: 1e-9, relative_tolerance: 1e-6, condition: 1.0, ..Settings::default() }
+        Settings { unit: 1.0, tolerance: 1e-9, relative_tolerances: [1e-6; 2], condition: 1.0, ..Settings::default() }
     }
 
     fn erlang() -> Shared {

@@ -13,7 +13,7 @@ use crate::numerics::transform::{C, Shared};
 
 /// The gap between the filters is 0.22 of a jump at x, where the error is half of it.
 const SAFETY: f64 = 3.0;
-/// The error to set_target for while the work stays under `CHEAP`, about 20 ms. `BUDGET` is about 6 s of one core.
+/// The error to aim for while the work stays under `CHEAP`, about 20 ms. `BUDGET` is about 6 s of one core.
 const TIGHT: f64 = 1e-10;
 const CHEAP: f64 = 6e6;
 const BUDGET: f64 = 2e9;
@@ -93,16 +93,13 @@ impl Octave {
         (reducible, irreducible)
     }
 
-    fn goal(&self, level: usize, time: f64, value: f64, settings: &Settings) -> f64 {
-        let mut enough = MARGIN * settings.tolerance;
-        if self.spectrum.tilt > 0.0 {
-            let tilted = (self.spectrum.tilt * time).exp();
-            enough *= tilted;
-            if value < TAIL * tilted {
-                enough = enough.min(MARGIN * settings.relative_tolerance * value.abs());
-            }
-        }
-        if level < self.cheap { enough.min(TIGHT) } else { enough }
+    fn goal(&self, level: usize, time: f64, value: f64, density: bool, settings: &Settings) -> f64 {
+        let scale = (self.spectrum.tilt * time).exp() * if density { DENSITY_FACTOR } else { 1.0 };
+        let absolute = scale * if level < self.cheap { TIGHT } else { MARGIN * settings.tolerance };
+        let relative = MARGIN * settings.relative_tolerances[usize::from(density)] * value.abs();
+        // Without a tilt, a far tail is worth only a short try: rounding is near, and a tilt will do better.
+        let reachable = self.spectrum.tilt > 0.0 || relative > scale * TIGHT || level < self.cheap.max(1);
+        if reachable && value < TAIL * scale { absolute.min(relative) } else { absolute }
     }
 
     pub fn at(
@@ -113,13 +110,13 @@ impl Octave {
         interrupted: &dyn Fn() -> bool,
     ) -> Result<Inverted> {
         let (time, density) = (x / self.spectrum.period, function == Function::Density);
-        let (lenience, unit) = if density { (DENSITY_FACTOR, self.spectrum.period) } else { (1.0, 1.0) };
+        let unit = if density { self.spectrum.period } else { 1.0 };
         let (mut level, mut previous) = (0, 0.0);
         loop {
             let filtered = match self.filtered.entry((level, density)) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => {
-                    entry.insert(self.spectrum.filtered(level, density, settings.condition, interrupted)?)
+                    entry.insert(self.spectrum.filtered(level, density, settings, interrupted)?)
                 }
             };
             let sums = self.spectrum.sums(filtered, time);
@@ -131,7 +128,7 @@ impl Octave {
             let padded = if level > 1 { gap.max(f64::min(previous / 3.0, 10.0 * gap)) } else { gap };
             let (amplitude, irreducible) = self.missed(level, time, value, function);
             let reducible = padded + amplitude;
-            let enough = (lenience * self.goal(level, time, value, settings)).max(3.0 * floor).max(0.3 * irreducible);
+            let enough = self.goal(level, time, value, density, settings).max(3.0 * floor).max(0.3 * irreducible);
             let out_of_reach = settings.irregular
                 && level > self.cheap + 2
                 && level + LAST_LEVELS >= self.affordable
@@ -148,7 +145,8 @@ impl Octave {
     }
 }
 
-/// Quicker than `norm`, and enough for an error, where an underflow of the square does no harm.
+/// Quicker than `norm` unless the square underflows.
 fn modulus(z: C) -> f64 {
-    z.norm_sqr().sqrt()
+    let square = z.norm_sqr();
+    if square.is_normal() { square.sqrt() } else { z.norm() }
 }

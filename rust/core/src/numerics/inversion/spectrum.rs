@@ -6,12 +6,14 @@ use std::f64::consts::TAU;
 use super::Settings;
 use super::filter::{self, FourierSum, MIN_NODES};
 use super::lattice::{Jumps, Lattice};
-use crate::Result;
 use crate::numerics::parallel;
-use crate::numerics::transform::{C, Shared};
+use crate::numerics::transform::{C, Shared, ratio};
+use crate::{Error, Result};
 
 /// Re S. The aliasing error is e^-30, and rounding grows by at most e^(30/4).
 const SHIFT: f64 = 30.0;
+/// The most that a level allocates, with its filters and a lattice.
+const BYTES_PER_NODE: usize = 400;
 
 pub struct Spectrum {
     transform: Shared,
@@ -53,7 +55,7 @@ impl Spectrum {
             // The formula is 0 / 0 where S equals the tilt.
             shift: if (tilt - SHIFT).abs() < 1.0 { SHIFT + 2.0 } else { SHIFT },
             tilt,
-            lattice: settings.lattice_rate.and_then(|rate| Lattice::new(units, rate * period)),
+            lattice: settings.lattice_rate.and_then(|rate| Lattice::new(units, rate * period, tilt)),
             smooth: Vec::new(),
             jumps: Vec::new(),
         }
@@ -65,7 +67,16 @@ impl Spectrum {
 
     /// What the coefficient at node k is multiplied by: 1, or what takes minus the untilted derivative.
     pub fn factor(&self, density: bool, k: f64) -> C {
-        if density { self.tilt - self.node(k) } else { C::ONE }
+        match self.atomic() {
+            _ if !density => C::ONE,
+            Some(lattice) => -lattice.difference(self.node(k) - self.tilt) * lattice.cells as f64,
+            None => self.tilt - self.node(k),
+        }
+    }
+
+    /// The lattice, if it holds the whole law.
+    fn atomic(&self) -> Option<&Lattice> {
+        self.lattice.as_ref().filter(|lattice| lattice.atomic)
     }
 
     /// What a sum is multiplied by at `time`.
@@ -86,8 +97,9 @@ impl Spectrum {
     /// The cost of all the nodes of a level.
     pub fn work(&self, level: usize) -> f64 {
         let count = MIN_NODES << level;
-        let distant = self.lattice.as_ref().map_or(0, |lattice| 4 * count.min(lattice.cells / 2));
-        (count + distant) as f64 * self.typical_cost(count)
+        let on_lattice = self.lattice.as_ref().map_or(0, |lattice| count.min(lattice.cells / 2));
+        let evaluations = if self.atomic().is_some() { on_lattice } else { count + 4 * on_lattice };
+        evaluations as f64 * self.typical_cost(count)
     }
 
     /// The transform of the tilted tail.
@@ -97,7 +109,14 @@ impl Spectrum {
     }
 
     fn jumps_at(&self, lattice: &Lattice, k: usize) -> Jumps {
-        let jumps = lattice.jumps(self.node(k as f64), |s| self.whole(s));
+        let s = self.node(k as f64);
+        let jumps = if lattice.atomic {
+            // Each cell is tilted as its start is, so that the function stays a staircase.
+            let tilted = s - self.tilt;
+            [self.whole(s) * tilted * ratio(lattice.difference(s), lattice.difference(tilted)), C::ZERO, C::ZERO]
+        } else {
+            lattice.jumps(s, |s| self.whole(s))
+        };
         // Where z is real, rounding must not make the jumps complex: nothing would add that part back.
         if (2 * k).is_multiple_of(lattice.cells) { jumps.map(|b| b.re.into()) } else { jumps }
     }
@@ -107,6 +126,9 @@ impl Spectrum {
         let Some(lattice) = &self.lattice else {
             return self.whole(s);
         };
+        if lattice.atomic {
+            return C::ZERO;
+        }
         let (low, mirror) = (k % lattice.cells, lattice.cells - k % lattice.cells);
         let known =
             self.jumps.get(low).copied().or_else(|| self.jumps.get(mirror).map(|jumps| jumps.map(|b| b.conj())));
@@ -120,23 +142,25 @@ impl Spectrum {
     }
 
     fn extend(&mut self, count: usize, interrupted: &dyn Fn() -> bool) -> Result<()> {
+        Error::unless_room(count * BYTES_PER_NODE)?;
         let cost = self.typical_cost(count);
         if let Some(lattice) = &self.lattice {
+            let each = if lattice.atomic { cost } else { 4.0 * cost };
             let fresh = self.jumps.len()..count.min(lattice.cells / 2 + 1);
-            let jumps = parallel::map(fresh, 4.0 * cost, interrupted, |k| self.jumps_at(lattice, k))?;
+            let jumps = parallel::map(fresh, each, interrupted, |k| self.jumps_at(lattice, k))?;
             self.jumps.extend(jumps);
         }
+        let (count, cost) = if self.atomic().is_some() { (MIN_NODES, 1.0) } else { (count, cost) };
         let smooth = parallel::map(self.smooth.len()..count, cost, interrupted, |k| self.smooth_at(k))?;
         self.smooth.extend(smooth);
         Ok(())
     }
 
-    /// `condition` is how many times the transform magnifies rounding.
     pub fn filtered(
         &mut self,
         level: usize,
         density: bool,
-        condition: f64,
+        settings: &Settings,
         interrupted: &dyn Fn() -> bool,
     ) -> Result<Filtered> {
         let (count, weights) = (MIN_NODES << level, filter::weights(level));
@@ -145,19 +169,21 @@ impl Spectrum {
         // A tail jumps at 0, and so a density has a spike there. Either is best kept from the filter.
         let unit = |k: usize| if density { C::ONE } else { self.node(k as f64).inv() };
         let size_at_zero = (term(MIN_NODES - 1) / unit(MIN_NODES - 1)).re;
-        let rest: Vec<C> = (0..count).map(|k| (term(k) - size_at_zero * unit(k)) * share(k == 0)).collect();
+        let rest: Vec<C> = (0..count.min(self.smooth.len())).map(|k| (term(k) - size_at_zero * unit(k)) * share(k == 0)).collect();
         let constant = if density { 0.0 } else { size_at_zero / -(-self.shift).exp_m1() };
-        let smooth = weights.each_ref().map(|weights| FourierSum::new(weights.len(), |k| rest[k] * weights[k]));
+        let smooth = weights.each_ref().map(|weights| FourierSum::new(weights.len().min(rest.len()), |k| rest[k] * weights[k]));
 
-        let (mut generating, mut steps) = (Vec::<[C; 4]>::new(), Vec::new());
+        let mut steps = Vec::new();
         if let Some(lattice) = &self.lattice {
             let at = |(k, jumps)| {
-                lattice.generating(jumps, self.node(k as f64)).map(|g| g * share(k == 0 || 2 * k == lattice.cells))
+                let factor = self.factor(density && lattice.atomic, k as f64) * share(k == 0 || 2 * k == lattice.cells);
+                lattice.generating(jumps, self.node(k as f64)).map(|g| g * factor)
             };
-            generating = self.jumps.iter().enumerate().take(count).map(at).collect();
+            let generating: Vec<[C; 4]> = self.jumps.iter().enumerate().take(count).map(at).collect();
             let under = |weights: &Vec<f64>| {
                 std::array::from_fn(|i| {
-                    FourierSum::new(generating.len().min(weights.len()), |k| generating[k][i] * weights[k])
+                    let length = if lattice.atomic && i > 0 { 0 } else { generating.len().min(weights.len()) };
+                    FourierSum::new(length, |k| generating[k][i] * weights[k])
                 })
             };
             // With every frequency of the lattice in hand, its sum is exact and needs no filter.
@@ -168,13 +194,34 @@ impl Spectrum {
             };
         }
 
-        let size = |k: usize| {
-            let steps = generating.get(k).map_or(0.0, |g| g[0].l1_norm() + g[1].l1_norm());
-            4.0 * (self.smooth[k].l1_norm() + steps) + condition / (self.node(k as f64) - self.tilt).norm_sqr().sqrt()
-        };
-        let sizes = (0..MIN_NODES).map(|k| size(k).powi(2)).sum::<f64>().sqrt();
-        let noise = 4.0 * f64::EPSILON * sizes * self.factor(density, 0.25 * count as f64).norm();
+        let noise = self.rounding(settings) * self.factor(density, 0.25 * count.min(self.nodes()) as f64).norm();
         Ok(Filtered { density, constant, smooth, steps, noise })
+    }
+
+    /// How many nodes differ, at most.
+    fn nodes(&self) -> usize {
+        self.atomic().map_or(usize::MAX, |lattice| 2 * lattice.cells)
+    }
+
+    /// The rounding error of a sum, from the first nodes, which are the largest.
+    fn rounding(&self, settings: &Settings) -> f64 {
+        let parts = |k: usize| {
+            let known = self.lattice.as_ref().zip(self.jumps.get(k));
+            let [steps, kinks, ..] = known.map_or([C::ZERO; 4], |(lattice, b)| lattice.generating(b, self.node(k as f64)));
+            [self.smooth[k], steps, kinks]
+        };
+        let count = self.atomic().map_or(MIN_NODES, |_| self.jumps.len().min(MIN_NODES));
+        let parts: Vec<[C; 3]> = (0..count).map(parts).collect();
+        let condition = 1.0 + settings.relative_condition.unwrap_or(settings.condition);
+        let size = |(k, pair): (usize, &[[C; 3]])| {
+            let size: f64 = pair[0].iter().map(C::l1_norm).sum();
+            let absolute = settings.condition / (self.node(k as f64) - self.tilt).l1_norm();
+            let of_transform = settings.relative_condition.map_or(absolute, |relative| absolute.min(relative * size));
+            // Beside a singularity at the tilt, the rounding of s is magnified by the slope.
+            let slope = (pair[1][0] + pair[1][1] - pair[0][0] - pair[0][1]).l1_norm() / TAU;
+            4.0 * size + 1.4 * of_transform + 0.25 * condition * self.tilt * slope
+        };
+        4.0 * f64::EPSILON * parts.windows(2).enumerate().map(size).fold(0.0, f64::hypot)
     }
 
     /// The function under the three filters, as analytic signals: the modulus of a difference does
@@ -184,7 +231,9 @@ impl Spectrum {
         let mut sums = filter::sums(&filtered.smooth, time).map(|sum| sum * growth + filtered.constant);
         if let Some(lattice) = &self.lattice {
             let (start, mut factors, slopes) = lattice.locate(time);
-            if filtered.density {
+            if lattice.atomic {
+                factors[0] = (self.tilt * (time - start)).exp();
+            } else if filtered.density {
                 factors = std::array::from_fn(|i| self.tilt * factors[i] - slopes[i]);
             }
             let total =

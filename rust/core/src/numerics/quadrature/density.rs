@@ -63,8 +63,12 @@ impl Density {
         let (horizon, negligible) = (800.0 / rate, -70.0);
         let mut nodes = Vec::new();
         let mut beyond = 0.0;
+        // Left of the origin, a light load lets e^(-st) turn many times over a bounded support.
+        let light = self.abscissa == f64::NEG_INFINITY;
+        let end = self.panels[self.remaining.partition_point(|&mass| mass > 1e-40) - 1].high;
+        let longest_step = if light { f64::min(1.5 / rate, end / 16.0) } else { 1.5 / rate };
         for (index, panel) in self.panels.iter().enumerate() {
-            let step = (1.5 / rate).min((panel.high - panel.low) * MAX_LOG_CHANGE / panel.log_change().abs());
+            let step = longest_step.min((panel.high - panel.low) * MAX_LOG_CHANGE / panel.log_change().abs());
             let last = index + 1 == self.panels.len();
             let mut low = panel.low;
             while low < panel.high && panel.log_mass_bound(low, panel.high, rate) > negligible {

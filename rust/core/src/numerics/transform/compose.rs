@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{C, Lst, Shared, Transform};
+use crate::numerics::vector::{self, simd_dispatch};
 
 struct Composed<F> {
     formula: F,
@@ -67,12 +68,43 @@ impl CountLaw {
             _ if y.im == 0.0 && self.ratio * z.re >= 1.0 => return Lst::DIVERGENT.complement,
             last => (&self.tail[..], last.unwrap_or(&0.0) * self.ratio / (1.0 - self.ratio * z)),
         };
-        y * tail.iter().rev().fold(beyond, |sum, tail| sum * z + tail)
+        y * polynomial(tail, beyond, z)
     }
 
     pub fn cost(&self) -> f64 {
-        self.significant as f64
+        let terms = self.significant as f64;
+        terms.min(2.0 * BLOCK as f64 + terms / 8.0)
     }
+}
+
+const BLOCK: usize = 64;
+
+/// Σ coefficients[k] z^k, with `beyond` as one more. A long one goes by Horner's rule in z^BLOCK, over vectorised blocks.
+fn polynomial(coefficients: &[f64], beyond: C, z: C) -> C {
+    let (blocks, rest) = coefficients.as_chunks::<BLOCK>();
+    let top = rest.iter().rev().fold(beyond, |sum, c| sum * z + c);
+    if blocks.is_empty() {
+        return top;
+    }
+    let ([mut re, mut im], mut power) = ([[0.0; BLOCK]; 2], C::ONE);
+    for k in 0..BLOCK {
+        (re[k], im[k], power) = (power.re, power.im, power * z);
+    }
+    simd_dispatch(
+        #[inline(always)]
+        move || {
+            let mut total = top;
+            for block in blocks.iter().rev() {
+                let [mut a, mut b] = [[0.0; 8]; 2];
+                for k in 0..BLOCK {
+                    a[k % 8] += block[k] * re[k];
+                    b[k % 8] += block[k] * im[k];
+                }
+                total = total * power + C::new(vector::sum(&a), vector::sum(&b));
+            }
+            total
+        },
+    )
 }
 
 struct Compound {

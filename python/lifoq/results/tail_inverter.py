@@ -1,0 +1,249 @@
+"""The tail and the density of a law from its transform, with relative accuracy far out.
+
+The core uses the Fourier-series method of Abate and Whitt, "The Fourier-series method for inverting transforms of
+probability distributions", whose error is absolute. Where that leaves a small tail too few digits, exp(γx) times the
+tail is inverted, with -γ the abscissa of convergence. A heavy tail has γ = 0, and is continued by its asymptote.
+"""
+
+import cmath
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifoq import _core as core
+from lifoq._checks import Floats
+from lifoq._errors import AccuracyWarning, warn
+from lifoq._numerics.bisection import bisect
+from lifoq.distributions.law import Law
+from lifoq.distributions.smoothness import Regularity, Smoothness
+from lifoq.results.known_part import KnownPart
+
+# An exponential tail keeps its relative accuracy between these probabilities.
+TAIL_BEGINS, TAIL_ENDS = 1e-3, 1e-30
+# Beyond this γx, s - γ would lose the digits of s. The tilted tail is a power of x by then.
+_MAX_DECAY = 1e6
+# Beyond this γx the tail underflows.
+_UNDERFLOW = 800.0
+
+
+class Asymptote(NamedTuple):
+    """Far out, P(X > x) is ``multiple`` times P(``law`` > ``factor`` x)."""
+
+    multiple: float
+    law: Law
+    factor: float = 1.0
+
+    def logs(self, x: Floats, *, density: bool = False) -> Floats:
+        y = self.factor * x
+        return math.log(self.multiple) + (self.law.logpdf(y) + math.log(self.factor) if density else self.law.logsf(y))
+
+
+@dataclass
+class Scaled:
+    """Values and their errors, each to be multiplied by exp(``exponents``), and the relative error allowed in each."""
+
+    values: Floats
+    errors: Floats
+    exponents: Floats
+    tolerances: Floats
+
+    @classmethod
+    def of(cls, values: Floats, errors: Floats) -> "Scaled":
+        return cls(values, errors, np.zeros(values.size), np.ones(values.size))
+
+    def plain(self) -> tuple[Floats, Floats]:
+        """The values and their errors."""
+        factors = np.exp(self.exponents)
+        return np.maximum(self.values, 0) * factors, self.errors * factors
+
+    def logs(self) -> Floats:
+        return np.log(np.maximum(self.values, 0)) + self.exponents
+
+    def put(self, which: NDArray[np.intp] | NDArray[np.bool_], other: "Scaled") -> None:
+        for name, array in vars(self).items():
+            array[which] = getattr(other, name)
+
+    def improve(self, which: NDArray[np.intp], other: "Scaled") -> None:
+        """Take those of the other's values whose errors are less."""
+        better = np.log(other.errors) + other.exponents < np.log(self.errors[which]) + self.exponents[which]
+        self.put(which[better], Scaled(*(array[better] for array in vars(other).values())))
+        self.tolerances[which] = other.tolerances
+
+    def allowed(self) -> Floats:
+        """The error allowed in each. It is the value itself where no more is promised."""
+        values = self.plain()[0]
+        return values * np.where(values > TAIL_ENDS, self.tolerances, 1)
+
+    def has_inexact_log(self) -> NDArray[np.bool_]:
+        """Whether each logarithm may be off by more than a thousandth, and a thousandth of itself."""
+        return self.errors > np.clip(1e-3 * np.abs(self.logs()), 1e-3, 0.9) * self.values
+
+
+def warn_of_errors(quantity: str, x: Floats, errors: Floats, inexact: NDArray[np.bool_]) -> None:
+    """Warn of the greatest of the errors that are too large."""
+    if inexact.any():
+        worst = np.where(inexact, errors, -1).argmax()
+        problem = f"{quantity} at x = {x[worst]:.6g} rests on a value that may be off by {errors[worst]:.1e}"
+        warn(f"{problem}; see error(x)", AccuracyWarning)
+
+
+def decay_rate(transform: core.Transform, typical_rate: float) -> float:
+    """Minus the abscissa of convergence."""
+    # Below this rate, rounding hides whether the transform diverges.
+    floor = 1e-14 * typical_rate
+    if not cmath.isfinite(transform.complement(-2 * floor)):
+        return 0.0
+    return bisect(lambda rate: rate > floor and not cmath.isfinite(transform.complement(-rate)))
+
+
+@dataclass(frozen=True)
+class TailInverter:
+    """Inverts at times above 0. What only a far tail needs is given as a function, and called when it is needed."""
+
+    transform: core.Transform
+    smoothness: Smoothness
+    # The nodes are placed relative to this time, unless there is a lattice.
+    unit: float
+    # A typical time.
+    scale: float
+    # The rate of an exponential tail, or 0.
+    decay: Callable[[], float]
+    # The relative error allowed in it.
+    tail_tolerance: float
+    asymptote: Callable[[], Asymptote | None]
+    condition: float = 1.0
+    relative_condition: float | None = None
+    # What is taken out before inversion, and added back exactly.
+    known: KnownPart | None = None
+
+    def _inverter(self, tilt: float, known: KnownPart | None) -> core.Inverter:
+        smoothness = self.smoothness
+        return core.Inverter(
+            core.Transform.mixture([(1, self.transform), (-1, known.transform)]) if known else self.transform,
+            unit=smoothness.span or self.unit,
+            lattice_rate=smoothness.max_rate if smoothness.span else None,
+            periods=smoothness.periods,
+            tolerance=smoothness.tolerance,
+            relative_tolerances=(self.tail_tolerance, smoothness.tail_tolerance),
+            tilt=tilt,
+            condition=self.condition,
+            relative_condition=None if known else self.relative_condition,
+            irregular=smoothness.regularity is Regularity.IRREGULAR,
+        )
+
+    @cached_property
+    def _near(self) -> "_Line":
+        return _Line(self._inverter(0.0, self.known), 0.0, self.known)
+
+    @cached_property
+    def _far(self) -> "_Line | None":
+        if tilt := self.decay():
+            return _Line(self._inverter(tilt, self.known), tilt, self.known)
+        # A subtraction costs the complement its digits, and a heavy tail rests on them.
+        return _Line(self._inverter(0.0, None), 0.0, None) if self.known and self.relative_condition else None
+
+    def survival(self, x: Floats, thresholds: Floats | None = None, *, past_underflow: bool = False) -> Scaled:
+        """P(X > x); with ``thresholds``, only well enough to compare it with them."""
+        found = self._inverted(x, thresholds, past_underflow=past_underflow)
+        self._continue(found, x, np.flatnonzero(_undecided(found, 1e-3, thresholds)), density=False)
+        return found
+
+    def density(self, x: Floats, *, past_underflow: bool = False) -> Scaled:
+        """The density of the continuous part. If all is atoms on a lattice, the mass at x over the lattice's step."""
+        found, tolerance = self._near.at(x, density=True), self.smoothness.tail_tolerance
+        poor = np.flatnonzero(found.errors > tolerance * found.values)
+        poor = poor[self._near.at(x[poor], np.full(poor.size, TAIL_BEGINS)).values < TAIL_BEGINS]
+        if poor.size and self._far:
+            found.improve(poor, self._far.at(x[poor], None, tolerance, density=True, past_underflow=past_underflow))
+        self._continue(found, x, poor[found.errors[poor] > 1e-3 * found.values[poor]], density=True)
+        return found
+
+    def _inverted(self, x: Floats, thresholds: Floats | None = None, *, past_underflow: bool = False) -> Scaled:
+        found = self._near.at(x, thresholds)
+        poor = np.flatnonzero(_undecided(found, self.tail_tolerance, thresholds))
+        if poor.size and self._far:
+            thresholds = None if thresholds is None else thresholds[poor]
+            found.improve(poor, self._far.at(x[poor], thresholds, self.tail_tolerance, past_underflow=past_underflow))
+        return found
+
+    @cached_property
+    def _checked_asymptote(self) -> tuple[Asymptote, float, float] | None:
+        """The asymptote, the x at which inversion confirms it best, and its relative error from there on."""
+        asymptote = self.asymptote()
+        if asymptote is None:
+            return None
+        x, before, start, least = np.array([self.scale]), math.inf, math.inf, 0.5
+        while x[0] < 1e280 and least > 1e-7:
+            x = 4 * x
+            (value,), (error,) = self._inverted(x).plain()
+            expected = np.exp(asymptote.logs(x)[0])
+            if not error < least * value:
+                break
+            # Two points in a row, since at one the curves may merely cross.
+            mismatch = (abs(value - expected) + error) / expected
+            if max(before, mismatch) < least:
+                start, least = x[0], max(before, mismatch)
+            before = mismatch
+        return asymptote, start, least
+
+    def _continue(self, found: Scaled, x: Floats, poor: NDArray[np.intp], *, density: bool) -> None:
+        if poor.size and self._checked_asymptote:
+            asymptote, start, error = self._checked_asymptote
+            poor = poor[x[poor] >= start]
+            ones = np.ones(poor.size)
+            found.improve(poor, Scaled(ones, error * ones, asymptote.logs(x[poor], density=density), ones))
+
+
+def _undecided(found: Scaled, tolerance: float, thresholds: Floats | None) -> NDArray[np.bool_]:
+    """Where a small value has too few digits, and more could matter."""
+    values, errors = found.plain()
+    poor = (found.errors > tolerance * found.values) & (values < TAIL_BEGINS)
+    return poor if thresholds is None else poor & (np.abs(values - thresholds) <= errors)
+
+
+class _Line(NamedTuple):
+    """Inversion along the Bromwich lines just to the right of -``tilt``."""
+
+    inverter: core.Inverter
+    tilt: float
+    known: KnownPart | None
+
+    def at(
+        self,
+        x: Floats,
+        thresholds: Floats | None = None,
+        tolerance: float = 1.0,
+        *,
+        density: bool = False,
+        past_underflow: bool = False,
+    ) -> Scaled:
+        if not self.tilt:
+            return Scaled.of(*self._tilted(x, thresholds, density=density))
+        decays = self.tilt * x
+        found = Scaled(np.zeros(x.size), np.zeros(x.size), -decays, np.full(x.size, tolerance))
+        near = decays <= (_MAX_DECAY if past_underflow else _UNDERFLOW)
+        thresholds = None if thresholds is None else np.exp(np.log(thresholds) + decays)[near]
+        found.values[near], found.errors[near] = self._tilted(x[near], thresholds, density=density)
+        if past_underflow and not near.all():
+            (before, last), errors = self._tilted(np.array([0.5, 1]) * _MAX_DECAY / self.tilt, None, density=density)
+            found.values[~near], found.errors[~near] = last, errors.sum()
+            found.exponents[~near] += np.log2(decays[~near] / _MAX_DECAY) * np.nan_to_num(np.log(last / before), neginf=0)
+        return found
+
+    def _tilted(self, x: Floats, thresholds: Floats | None, *, density: bool) -> tuple[Floats, Floats]:
+        known = np.zeros(x.size)
+        if self.known:
+            known = np.exp((self.known.logpdf if density else self.known.logsf)(x) + self.tilt * x)
+        if density:
+            rest = self.inverter.density(x)
+        else:
+            rest = self.inverter.survival(x, None if thresholds is None else thresholds - known)
+        failed = ~np.isfinite(rest.values + rest.errors)
+        if failed.any() and not self.tilt:
+            raise ArithmeticError(f"the transform could not be inverted at x = {x[failed][0]}")
+        return rest.values + known, rest.errors + 1e-12 * np.nan_to_num(known, posinf=0)
