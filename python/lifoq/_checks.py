@@ -37,7 +37,7 @@ def _seconds(name: str, value: Any) -> Any:
 def _scalar(value: Any) -> Any:
     """What an array of no dimensions holds. The ``item`` of a timedelta64 can be a count of its units."""
     if isinstance(value, np.ndarray | np.generic):
-        return value[()]
+        return np.asarray(value)[()]
     return value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
 
 

@@ -61,7 +61,7 @@ def test_error_covers_the_markov_busy_period(load, power):
     x, busy = 10**power, lq.PreemptiveLIFO(load, lq.Exponential(mean=1), "resume").busy_period
     edges = np.append(0, np.geomspace(min(x, 1) / 2, x, 30))
     head = math.fsum(integrate.fixed_quad(np.vectorize(density), a, b, n=30)[0] for a, b in pairwise(edges))
-    assert_covered(busy, [x], [1 - head], 1e-9)
+    assert_covered(busy, [x], [1 - head], 1e-9, reference_error=1e-15)
     assert busy.pdf(x) == pytest.approx(density(x), rel=1e-5, abs=1e-9)
 
 
@@ -154,21 +154,45 @@ def test_a_nearly_constant_service_keeps_its_staircase():
     assert sojourn.sf(x) == pytest.approx(expected, abs=1e-7)
 
 
-def test_atoms_off_any_lattice_warn_where_they_cannot_be_resolved():
+def test_atoms_off_any_lattice_are_exact_at_their_sums():
     sojourn, root = lq.PreemptiveLIFO(0.4, lq.Discrete([1, 2**0.5], [0.5, 0.5]), "resume").sojourn_time, 2**0.5
     before = 1 - (math.exp(-0.4) + math.exp(-0.4 * root)) / 2
-    assert_covered(sojourn, [1.7], [before], 1e-5)
-    with pytest.warns(lq.AccuracyWarning, match="sojourn_time.sf at x = 2"):
-        found = sojourn.sf(2)
-    assert abs(found - (before - 0.1 * math.exp(-0.8))) <= sojourn.error(2)
+    assert_covered(sojourn, [1.7, 2], [before, before - 0.1 * math.exp(-0.8)], 1e-9, reference_error=1e-15)
 
 
-def test_a_tail_too_small_to_resolve_warns_in_logsf_and_isf():
-    sojourn = lq.PreemptiveLIFO(0.3, lq.Exponential(mean=1), "resume").sojourn_time
-    with pytest.warns(lq.AccuracyWarning):
-        sojourn.logsf(500)
-    with pytest.warns(lq.AccuracyWarning):
-        sojourn.isf(1e-18)
+def test_atoms_off_any_lattice_warn_where_they_cannot_be_resolved():
+    sojourn = lq.PreemptiveLIFO(0.7, lq.Discrete([1, 2**0.5], [0.9, 0.1]), "resume").sojourn_time
+    n, k = np.arange(1, 14)[:, None], np.arange(14)
+    t = n + k * (2**0.5 - 1)
+    expected = 1 - (stats.binom.pmf(k, n, 0.1) * stats.poisson.pmf(n - 1, 0.7 * t) / n)[t <= 13].sum()
+    with pytest.warns(lq.AccuracyWarning, match="sojourn_time.sf at x = 13"):
+        found = sojourn.sf(13)
+    assert abs(found - expected) <= sojourn.error(13)
+
+
+@pytest.mark.parametrize(("count", "zeros", "ones"), [(50, 0, 0), (8, 3, 0), (150, 20, 150)])
+def test_a_few_observed_durations_are_resolved_at_their_steps(count, zeros, ones):
+    rng, span, last = np.random.default_rng(count), 1e-4, 30_000
+    steps = np.append(np.ceil(rng.gamma(2, 0.5, count) / span), [10_000] * ones).astype(int)
+    timed = steps.size / (steps.size + zeros)
+    sojourn = lq.PreemptiveLIFO(0.7, np.append(steps * span, [0] * zeros), "resume").sojourn_time
+    expected = timed * lattice_sojourn_sf(0.7 * timed, steps, np.full(steps.size, 1 / steps.size), span, last)
+    highest = 1 + np.argsort(np.diff(expected))[: 6 * count : count // 4]
+    at = np.append(highest, highest - 1)
+    assert_covered(sojourn, at * span, expected[at], 1e-5, reference_error=1e-14)
+    levels = np.linspace(expected[-1] + 0.01, 0.6, 5)
+    found = np.rint(sojourn.isf(levels) / span).astype(int)
+    assert (expected[found] <= levels + 1e-5).all() and (expected[found - 1] > levels - 1e-5).all()
+
+
+def test_listed_steps_of_batches_agree_with_a_coarse_lattice():
+    values, x = np.array([0, 0.3, 0.7, 1.1, 1.9]), np.arange(1, 40) / 10 + 0.05
+    for name in ("sojourn_time", "busy_period"):
+        coarse, jittered = (
+            getattr(lq.PreemptiveLIFO(0.3, sample, "resume", batch={1: 0.6, 3: 0.4}), name).sf(x)
+            for sample in (values, values * (1 + 1e-9 * np.sqrt(np.arange(5))))
+        )
+        assert jittered == pytest.approx(coarse, abs=1e-6)
 
 
 def test_an_exponential_workload_has_a_logsf_past_underflow():

@@ -23,6 +23,8 @@ def area(function, end=80):
     return sum(integrate.fixed_quad(function, a, b, n=16)[0] for a, b in pairwise(edges))
 
 
+# Under restart the integrals run on to where the tail is below rounding.
+@pytest.mark.filterwarnings(r"ignore:.*sf at x = .* off by .*e-(1[4-9]|[2-9]\d);")
 @pytest.mark.parametrize(("rule", "name"), CASES)
 def test_the_methods_of_a_time_agree(rule, name):
     law = attrgetter(name)(QUEUES[rule])

@@ -24,6 +24,8 @@ BATCHES = st.sampled_from([1, 2, {1: 0.7, 4: 0.3}])
 NAMES = st.sampled_from(["sojourn_time", "busy_period", "workload", "dilated_service"])
 UNITS = st.sampled_from([1e-9, 1e-3, 1.0, 3600.0, 1e9])
 SHARES = st.floats(0.02, 0.98)
+# A heavy tail warns where rounding exceeds it.
+BELOW_ROUNDING = pytest.mark.filterwarnings(r"ignore:.*sf at x = .* off by .*e-(1[4-9]|[2-9]\d|\d{3});")
 
 
 @st.composite
@@ -36,6 +38,7 @@ def queues(draw, families=SMOOTH + ROUGH, shares=SHARES):
     return lambda unit: lq.PreemptiveLIFO(share * critical / unit, family(shape, unit), rule, batch=batch)
 
 
+@BELOW_ROUNDING
 @given(queues(), UNITS, NAMES)
 def test_a_tail_falls_within_the_unit_interval_whatever_the_unit(make, unit, name):
     law, x = getattr(make(unit), name), np.array([0, 1e-200, 1e-8, 0.1, 0.9, 1.1, 2.7, 9.5, 40.5, 1e6, 1e200])
@@ -54,6 +57,7 @@ def test_ppf_inverts_cdf(make, unit, name, q):
     assert x == 0 or law.cdf(x * (1 - 1e-6)) <= q + 1e-9
 
 
+@BELOW_ROUNDING
 @settings(max_examples=15)
 @given(queues(SMOOTH, st.floats(0.02, 0.6)), UNITS, NAMES)
 def test_the_integral_of_the_tail_is_the_mean(make, unit, name):

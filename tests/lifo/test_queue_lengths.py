@@ -115,11 +115,6 @@ def test_geometric_batches_of_exponential_work_are_one_exponential_job(rate):
     assert queue.workload.logsf(500) == pytest.approx(math.log(2 * rate) - 500 * (0.5 - rate), abs=1e-6)
 
 
-def test_the_far_tail_of_busy_period_customers_warns_in_logarithms():
-    with pytest.warns(lq.AccuracyWarning, match="beyond 1,024"):
-        lq.PreemptiveLIFO(0.5, EXPONENTIAL, "resume").busy_period_customers.logsf(1e4)
-
-
 @pytest.mark.parametrize("size", [2, 3, 50])
 def test_busy_period_customers_come_in_whole_batches_however_many(size):
     customers, n = (

@@ -38,7 +38,7 @@ def _rule() -> tuple[Floats, Floats, Floats]:
     nodes, (points, weights) = chebyshev.chebpts2(_DEGREE + 1), legendre.leggauss(_DEGREE)
     coefficients = np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE))
     values, slopes = (chebyshev.chebval(points, c) for c in (coefficients, chebyshev.chebder(coefficients)))
-    return (nodes + 1) / 2, values * weights @ slopes.T, coefficients[-2:].T
+    return (nodes + 1) / 2, values * weights @ slopes.T, coefficients[-2:].T.astype(float)
 
 
 def integrate(
@@ -92,7 +92,11 @@ def sum_outward(
     """
     value = size = error = 0.0
     before, estimates = Piece(0.0, 0.0), [math.nan] * 3
-    for piece, beyond in octaves(lambda: size):
+
+    def so_far() -> float:
+        return size
+
+    for piece, beyond in octaves(so_far):
         if not math.isfinite(piece.value + piece.error):
             break
         value, size, error = value + piece.value, size + piece.size, error + piece.error

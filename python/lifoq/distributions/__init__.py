@@ -7,8 +7,10 @@ have defaults, by an identity or by quadrature, which a subclass replaces if it 
 
 `Distribution`, any law on the numbers from 0 up:
 
-``support()`` *, ``_sf(x)`` *, ``_logsf(x)``, ``_cdf(x)``, ``_logcdf(x)``, ``_error(x)``, ``_moment(order)`` *, ``_var()``
+``support()`` *, ``_sf(x)`` *, ``_logsf(x)``, ``_cdf(x)``, ``_logcdf(x)``, ``_error(x)``
     As the public methods.
+``_moment(order)`` *, ``_var()``
+    Likewise.
 ``_quantile(below, above)`` *, ``_draw(count, rng)`` *, ``_expect(function, low, high)`` *
     `Law` and `Count` define these.
 ``_series(order)``

@@ -195,7 +195,7 @@ class Distribution(ABC):
     ) -> float:
         """E[func(X); lb <= X <= ub], or with ``conditional`` the mean given that range.
 
-        ``func`` takes one number, and is X itself by default. The integral is numerical, and warns if it does not settle.
+        ``func`` takes one number, and is X itself by default. An integral that does not settle warns.
         """
         if func is not None and not callable(func):
             raise TypeError(f"func is {_checks.shown(func)}; give a function of one number")
@@ -237,7 +237,7 @@ class Distribution(ABC):
     def rvs(self, size: Size = None, rng: Seed = None, *, random_state: Any = None) -> Any:
         """Random draws: one, or an array of shape ``size``.
 
-        ``rng`` is a seed or a NumPy generator. ``random_state`` is SciPy's name for it, and also takes a ``RandomState``.
+        ``rng`` is a seed or a NumPy generator. ``random_state`` is SciPy's name for it, and may be a RandomState.
         """
         if random_state is not None:
             if rng is not None:

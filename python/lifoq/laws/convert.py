@@ -38,7 +38,7 @@ def as_law(distribution: Any, *, decay_rate: float | None = None) -> Law:
     if _checks.is_timedelta(distribution):
         seconds = _checks.finite("the service law", distribution)
         raise TypeError(
-            f"the service law is one duration of {seconds} s; give Exponential(mean={seconds}) or Deterministic({seconds})"
+            f"the service law is just {seconds} s; give Exponential(mean={seconds}) or Deterministic({seconds})"
         )
     if isinstance(distribution, numbers.Number):
         number = _checks.shown(distribution)

@@ -61,7 +61,7 @@ class Weibull(Parametric):
 
 
 def _log_moment_ratio(power: float) -> float:
-    """log(E X² / (E X)²) for the shape 1 / ``power``. For a small power the logarithms cancel, so their series is used."""
+    """log(E X² / (E X)²) for the shape 1 / ``power``. A series serves where the logarithms would cancel."""
     from scipy.special import zeta
 
     if power > 0.01:

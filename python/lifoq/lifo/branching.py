@@ -14,7 +14,7 @@ from lifoq._numerics import series
 from lifoq._numerics.bisection import bisect
 from lifoq.arrivals.batch import Batch, CountLaw
 from lifoq.lifo.rules import Kernel
-from lifoq.results.tail_inverter import Asymptote
+from lifoq.distributions.asymptote import Asymptote
 
 
 class BranchingProcess:
@@ -63,15 +63,11 @@ class BranchingProcess:
     def single_big_jump(self, count: CountLaw, per_time: float = 1.0) -> Asymptote | None:
         """The heavy tail of passages in a row, in units of which ``per_time`` pass in a unit of time.
 
-        One long service and the busy periods that interrupt it make the tail, if it is heavier than exp(-√x):
-        Jelenković and Momčilović, "Large deviations of square root insensitive random sums".
+        It is made by one long time at the server and the busy periods that interrupt it; see Jelenković and
+        Momčilović, "Large deviations of square root insensitive random sums".
         """
-        if not self.kernel.conserves_work or self.service._tail.rate > 0:
-            return None
-        near, far = self.service.logsf(self.service._scale * np.array([1e10, 1e12]))
-        if self.service._tail.tail_index == math.inf and not far / near < 100**0.49:
-            return None
-        return Asymptote(count.mean / self.idle, self.service, self.idle / per_time)
+        dilated = self.kernel.heavy_tail()
+        return dilated and dilated.scaled(count.mean / self.idle, self.idle / per_time)
 
     def passage_series(self, order: int) -> Floats:
         return series.passage(self.kernel.kernel_series(order), self.batch.series(order), self.idle)

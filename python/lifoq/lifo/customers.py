@@ -140,7 +140,9 @@ class BusyPeriodCustomers(Count):
         queue, low = self._queue, int(self.support()[0])
         finite = sum(queue.kernel.has_moment(k) for k in range(1, order + 1))
         passage = queue.progeny_series(finite)
-        others = series.compose(queue.kernel.preemption_series(finite), series.compose(queue.batch.series(finite), passage))
+        others = series.compose(
+            queue.kernel.preemption_series(finite), series.compose(queue.batch.series(finite), passage)
+        )
         first = series.compose(tail_moments(queue.batch.tail[:low], finite), others)
         rest = series.compose(tail_moments(queue.batch.tail[low:], finite), passage)
         return np.append(series.product(first, rest), [math.inf] * (order - finite))

@@ -17,44 +17,68 @@ from lifoq.distributions.decomposition import Decomposition
 from lifoq.lifo.branching import BranchingProcess
 from lifoq.results.known_part import KnownPart
 
-_MAX_CUSTOMERS = 10
-_MAX_SUMS = 2**19
+_MAX_CUSTOMERS = 12
+_MAX_SUMS = 2**20
+# A service is common if it has this probability, and this many times that of most others.
+_MIN_COMMON, _MIN_CONTRAST = 0.02, 5
 
 
 def short_passages(queue: BranchingProcess, count: CountLaw) -> KnownPart | None:
     """That part of ``count`` passages in a row. There is none if even the sums of two services are too many."""
     whole = queue.service._decomposition
-    timed = whole.values > 0
-    share = float(whole.masses[timed].sum())
-    one = Decomposition(whole.values[timed], whole.masses[timed] / share)
-    sums = [one]
-    while len(sums) < _MAX_CUSTOMERS and sums[-1].values.size * one.values.size <= _MAX_SUMS:
-        values = np.add.outer(sums[-1].values, one.values).ravel()
-        values = np.rint(values / whole.span) * whole.span if whole.span else values
-        sums.append(Decomposition.of_atoms(values, np.outer(sums[-1].masses, one.masses).ravel()))
-    if len(sums) == 1:
+    values, masses = whole.values[whole.values > 0], whole.masses[whole.values > 0]
+    share = float(masses.sum())
+    is_common = masses > max(_MIN_COMMON * share, _MIN_CONTRAST * np.median(masses))
+    common, rare = (Decomposition(values[which], masses[which] / share) for which in (is_common, ~is_common))
+    sums = _sums(common, rare, whole.span)
+    order = max(i + j for i, j in sums)
+    if order < 2:
         return None
 
     # Customers who need no service are left out, and so are batches that hold no others.
-    order = len(sums)
     initial, batch = (_thinned(law, share, order) for law in (count, queue.batch))
     rate = queue.rate * (1 - batch[0])
     weights = _weights(initial, np.append(0, batch[1:] / (1 - batch[0])))
 
-    def poisson(t: Floats, terms: int) -> Floats:
-        """(λt)^m / m! in row m."""
-        return np.cumprod([np.ones(t.size), *(rate * t / m for m in range(1, terms))], axis=0)
+    def powers(law: Decomposition, terms: int) -> Floats:
+        """Each mass times (λt)^m / m!, in row m."""
+        return np.cumprod([law.masses, *(rate * law.values / m for m in range(1, terms))], axis=0)
 
-    powers = [core.Atoms(one.values, row * one.masses, whole.span).transform() for row in poisson(one.values, order)]
-    masses = [row @ poisson(law.values, len(row)) * law.masses for row, law in zip(weights, sums, strict=True)]
+    def transforms(law: Decomposition) -> list[core.Transform]:
+        return [core.Atoms(law.values, row, whole.span).transform() for row in powers(law, order) if row.size]
+
     # A time within rounding of a sum is at it: 0.3 is 0.1 + 0.2.
-    values = [one.values, *(law.values * (1 - 4 * math.ulp(1)) for law in sums[1:])]
-    listed = Decomposition.of_atoms(np.concatenate(values), np.concatenate(masses))
+    times = [law.values * (1 - 4 * math.ulp(1) * (i + j > 1)) for (i, j), law in sums.items()]
+    heights = [math.comb(i + j, j) * weights[i + j - 1] @ powers(law, i + j) for (i, j), law in sums.items()]
     return KnownPart(
-        core.Transform.short_passages(powers, rate, weights),
-        listed.log_damped_tail(rate),
+        core.Transform.short_passages(transforms(common), transforms(rare), max(j for _, j in sums), rate, weights),
+        Decomposition.of_atoms(np.concatenate(times), np.concatenate(heights)).log_damped_tail(rate),
         lambda x: np.full(x.size, -np.inf),
     )
+
+
+def _sums(common: Decomposition, rare: Decomposition, span: float | None) -> dict[tuple[int, int], Decomposition]:
+    """The sums of i common and j rare services, for as great an i + j, and then as great a j, as can be listed."""
+
+    def plus(first: Decomposition, second: Decomposition) -> Decomposition:
+        if not first.values.any():
+            return second
+        values = np.add.outer(first.values, second.values).ravel()
+        values = np.rint(values / span) * span if span else values
+        return Decomposition.of_atoms(values, np.outer(first.masses, second.masses).ravel())
+
+    def can_add_rare(row: list[Decomposition]) -> bool:
+        return sum(law.values.size for law in row) * rare.values.size <= _MAX_SUMS
+
+    row = [Decomposition(np.zeros(1), np.ones(1))]
+    while common.values.size and len(row) <= _MAX_CUSTOMERS and can_add_rare(row):
+        row.append(plus(row[-1], common))
+    rows = [row]
+    while len(rows) <= _MAX_CUSTOMERS and (row := row[:-1] if common.values.size else row):
+        if len(rows) > 1 and not can_add_rare(row):
+            break
+        rows.append(row := [plus(law, rare) for law in row])
+    return {(i, j): law for j, row in enumerate(rows) for i, law in enumerate(row) if i + j} or {(0, 1): rare}
 
 
 def _thinned(count: CountLaw, share: float, order: int) -> Floats:

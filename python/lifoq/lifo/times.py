@@ -30,14 +30,19 @@ def dilated_service(kernel: Kernel) -> TransformSpec:
         uninterrupted=(1.0, kernel.rate),
         tilted=True,
         relative_condition=1.0,
-        interrupted_bound=None if kernel.service.cdf(0) else lambda x: kernel.rate * x * _completions(kernel.service, kernel.rate, x),
+        asymptote=kernel.heavy_tail,
+        interrupted_bound=None
+        if kernel.service.cdf(0)
+        else lambda x: kernel.rate * x * _completions(kernel.service, kernel.rate, x),
     )
 
 
 def wasted_service(kernel: Kernel) -> TransformSpec:
     """The attempts that were cut short; under restart, L(s) of Field."""
     transform, positive = kernel.native.transform("wasted"), kernel.service._transform.complement(kernel.rate).real
-    return TransformSpec(transform, kernel.wasted_series, kernel.has_moment, kernel.service, kernel.rate, positive, tilted=True)
+    return TransformSpec(
+        transform, kernel.wasted_series, kernel.has_moment, kernel.service, kernel.rate, positive, tilted=True, asymptote=kernel.heavy_tail
+    )
 
 
 def passages(queue: BranchingProcess, count: CountLaw) -> TransformSpec:

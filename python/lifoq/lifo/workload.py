@@ -24,7 +24,7 @@ from lifoq.laws import Exponential, Law
 from lifoq.lifo.branching import BranchingProcess
 from lifoq.lifo.in_service import InService
 from lifoq.results.inverted import Inverted, TransformSpec
-from lifoq.results.tail_inverter import Asymptote
+from lifoq.distributions.asymptote import Asymptote
 
 
 def _with_rest_of_batch(queue: BranchingProcess, quantity: str) -> core.Transform:
@@ -47,6 +47,10 @@ def workload(queue: BranchingProcess, in_service: InService) -> TransformSpec:
             residual, series.geometric(ladder_height * load / idle)
         )
 
+    def asymptote() -> Asymptote | None:
+        jump = _single_big_jump(queue, in_service) if queue.service._exactly_integrable else None
+        return jump and Asymptote(jump[1].logsf, jump[1].logpdf).scaled(jump[0])
+
     transform = core.Transform.workload(
         load, _with_rest_of_batch(queue, "remaining"), _with_rest_of_batch(queue, "suspended")
     )
@@ -62,18 +66,18 @@ def workload(queue: BranchingProcess, in_service: InService) -> TransformSpec:
         condition=2 * load / idle,
         tilted=True,
         tail_tolerance=WORKLOAD_TAIL,
-        asymptote=lambda: _single_big_jump(queue, in_service),
+        asymptote=asymptote,
     )
 
 
-def _single_big_jump(queue: BranchingProcess, in_service: InService) -> Asymptote | None:
-    """The asymptote of the tail, if the ladder heights are heavy-tailed."""
+def _single_big_jump(queue: BranchingProcess, in_service: InService) -> tuple[float, Law] | None:
+    """The multiple of a law's tail that the workload's tends to, if the ladder heights are heavy-tailed."""
     load, idle, held = queue.load, queue.idle, queue.kernel.suspended_work(in_service)
     if held._tail.rate > 0:
         return None
     if held is not queue.service:
-        return Asymptote(load / idle, in_service.remaining)
-    return Asymptote(queue.batch.mean + load + load * (load + queue.batch.equilibrium.mean) / idle, held)
+        return load / idle, in_service.remaining
+    return queue.batch.mean + load + load * (load + queue.batch.equilibrium.mean) / idle, held
 
 
 def heavy_traffic_limit(critical: BranchingProcess, in_service: InService) -> Exponential:
@@ -114,7 +118,7 @@ class WorkloadTail:
 def workload_tail(queue: BranchingProcess, in_service: InService, exact: Inverted) -> WorkloadTail:
     """By Cramér's condition if it has a root, and by the single big jump if the ladder heights are heavy-tailed."""
     if jump := _single_big_jump(queue, in_service):
-        return WorkloadTail("subexponential", _multiple=(jump.multiple, jump.law))
+        return WorkloadTail("subexponential", _multiple=jump)
     held = queue.kernel.suspended_work(in_service)
     edge, rate = held._tail.rate, exact._tail.rate
     if rate > edge * (1 - 1e-8) and not held._has_moment(0, edge):
@@ -144,13 +148,17 @@ def _constant_beside_edge(queue: BranchingProcess, tail: Tail) -> float:
     edge, k = tail.rate, -tail.tail_index
     parts = queue.kernel.held("suspended"), queue.kernel.held("remaining"), queue.service._transform
     for share in (1e-10, 1e-6):
-        far, near = (np.array([_value_and_slope(part, edge * (1 - d), edge) for part in parts]) for d in (share, share / 10))
+        far, near = (
+            np.array([_value_and_slope(part, edge * (1 - d), edge) for part in parts]) for d in (share, share / 10)
+        )
         # The slopes give the ratio of the two distances, which rounding has changed. u is 0 at the greater.
         log_ratio = math.log(near[0, 1] / far[0, 1]) / (k + 1)
         if abs(log_ratio - math.log(10)) < 1e-3:
             break
     else:
-        raise NoFormulaError("the load is too light for the constant of the workload's tail to be found; use workload.sf")
+        raise NoFormulaError(
+            "the load is too light for the constant of the workload's tail to be found; use workload.sf"
+        )
     rises = (near[:, 0] - far[:, 0]) / (math.expm1(k * log_ratio) / k if k else log_ratio)
     mates = queue.batch.equilibrium
 
@@ -161,7 +169,9 @@ def _constant_beside_edge(queue: BranchingProcess, tail: Tail) -> float:
     with np.errstate(all="ignore"):
         # The root may lie a little outside the greater distance, where u is negative.
         least = -1 / max(k, 1e-3)
-        u = least + bisect(lambda step: least + step > 0.999 * least and not queue.load * ladder_height(least + step) < 1)
+        u = least + bisect(
+            lambda step: least + step > 0.999 * least and not queue.load * ladder_height(least + step) < 1
+        )
         held, residual, service = far[:, 0] + rises * u
         slope = far[0, 1] * (mates.pgf(service) + held * mates.pgf_slope(service) * rises[2] / rises[0])
         closer = math.log1p(k * u) / k if k else u

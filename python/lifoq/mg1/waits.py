@@ -80,7 +80,8 @@ def rest_of_busy_period(queue: PreemptiveLIFO) -> TransformSpec:
         found,
         transform=found.transform.delayed(queue.arrival_rate, branching(queue).passage(), True),
         expansion=lambda order: series.compose(found.expansion(order), _stretch(queue, order, own=True)),
-        tail_tolerance=None, asymptote=lambda: None,
+        tail_tolerance=None,
+        asymptote=lambda: None,
     )
 
 
@@ -98,7 +99,8 @@ def followed_by(queue: PreemptiveLIFO, wait: TransformSpec, rest: TransformSpec)
         positive=queue.load + queue.idle_probability * rest.positive,
         low=rest.low,
         uninterrupted=(queue.idle_probability * weight, rate),
-        tail_tolerance=None, asymptote=lambda: None,
+        tail_tolerance=None,
+        asymptote=lambda: None,
     )
 
 

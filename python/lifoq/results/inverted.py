@@ -13,13 +13,14 @@ from lifoq._checks import Floats
 from lifoq._numerics.bisection import bisect_each
 from lifoq._numerics.series import Expansion
 from lifoq._numerics.tolerances import TWO_ULPS
+from lifoq.distributions.asymptote import Asymptote
 from lifoq.distributions.distribution import MAX_MOMENTS
 from lifoq.distributions.law import Law, Tail
 from lifoq.distributions.smoothness import Regularity, Smoothness
 from lifoq.results.computed import ComputedLaw
 from lifoq.results.known_part import KnownPart, uninterrupted
 from lifoq.results.provenance import Provenance
-from lifoq.results.tail_inverter import TAIL_BEGINS, Asymptote, Scaled, TailInverter, decay_rate, warn_of_errors
+from lifoq.results.tail_inverter import TAIL_BEGINS, Scaled, TailInverter, decay_rate, warn_of_errors
 
 # Nearer to 0 than this share of a typical time, the rounding in a density would show.
 _NEAR_ZERO = 1e-4

@@ -2,7 +2,8 @@
 
 The core uses the Fourier-series method of Abate and Whitt, "The Fourier-series method for inverting transforms of
 probability distributions", whose error is absolute. Where that leaves a small tail too few digits, exp(γx) times the
-tail is inverted, with -γ the abscissa of convergence. A heavy tail has γ = 0, and is continued by its asymptote.
+tail is inverted, with -γ the abscissa of convergence. A heavy tail has γ = 0. It is inverted closer to the
+imaginary axis, where rounding is less, and then continued by its asymptote.
 """
 
 import cmath
@@ -19,7 +20,7 @@ from lifoq import _core as core
 from lifoq._checks import Floats
 from lifoq._errors import AccuracyWarning, warn
 from lifoq._numerics.bisection import bisect
-from lifoq.distributions.law import Law
+from lifoq.distributions.asymptote import Asymptote
 from lifoq.distributions.smoothness import Regularity, Smoothness
 from lifoq.results.known_part import KnownPart
 
@@ -29,18 +30,10 @@ TAIL_BEGINS, TAIL_ENDS = 1e-3, 1e-30
 _MAX_DECAY = 1e6
 # Beyond this γx the tail underflows.
 _UNDERFLOW = 800.0
-
-
-class Asymptote(NamedTuple):
-    """Far out, P(X > x) is ``multiple`` times P(``law`` > ``factor`` x)."""
-
-    multiple: float
-    law: Law
-    factor: float = 1.0
-
-    def logs(self, x: Floats, *, density: bool = False) -> Floats:
-        y = self.factor * x
-        return math.log(self.multiple) + (self.law.logpdf(y) + math.log(self.factor) if density else self.law.logsf(y))
+# A heavy tail with this relative error is good enough.
+_HEAVY_TOLERANCE = 1e-3
+# An asymptote is used only if inversion confirms it to this relative error.
+_MAX_MISMATCH = 0.5
 
 
 @dataclass
@@ -76,8 +69,7 @@ class Scaled:
 
     def allowed(self) -> Floats:
         """The error allowed in each. It is the value itself where no more is promised."""
-        values = self.plain()[0]
-        return values * np.where(values > TAIL_ENDS, self.tolerances, 1)
+        return self.plain()[0] * self.tolerances
 
     def has_inexact_log(self) -> NDArray[np.bool_]:
         """Whether each logarithm may be off by more than a thousandth, and a thousandth of itself."""
@@ -121,9 +113,9 @@ class TailInverter:
     # What is taken out before inversion, and added back exactly.
     known: KnownPart | None = None
 
-    def _inverter(self, tilt: float, known: KnownPart | None) -> core.Inverter:
+    def _line(self, known: KnownPart | None, tilt: float = 0.0, *, few_digits: bool = False) -> "_Line":
         smoothness = self.smoothness
-        return core.Inverter(
+        inverter = core.Inverter(
             core.Transform.mixture([(1, self.transform), (-1, known.transform)]) if known else self.transform,
             unit=smoothness.span or self.unit,
             lattice_rate=smoothness.max_rate if smoothness.span else None,
@@ -131,26 +123,28 @@ class TailInverter:
             tolerance=smoothness.tolerance,
             relative_tolerances=(self.tail_tolerance, smoothness.tail_tolerance),
             tilt=tilt,
+            few_digits=few_digits,
             condition=self.condition,
             relative_condition=None if known else self.relative_condition,
             irregular=smoothness.regularity is Regularity.IRREGULAR,
         )
+        return _Line(inverter, tilt, known)
 
     @cached_property
     def _near(self) -> "_Line":
-        return _Line(self._inverter(0.0, self.known), 0.0, self.known)
+        return self._line(self.known)
 
     @cached_property
-    def _far(self) -> "_Line | None":
+    def _far(self) -> "_Line":
         if tilt := self.decay():
-            return _Line(self._inverter(tilt, self.known), tilt, self.known)
+            return self._line(self.known, tilt)
         # A subtraction costs the complement its digits, and a heavy tail rests on them.
-        return _Line(self._inverter(0.0, None), 0.0, None) if self.known and self.relative_condition else None
+        return self._line(None if self.relative_condition else self.known, few_digits=True)
 
     def survival(self, x: Floats, thresholds: Floats | None = None, *, past_underflow: bool = False) -> Scaled:
         """P(X > x); with ``thresholds``, only well enough to compare it with them."""
         found = self._inverted(x, thresholds, past_underflow=past_underflow)
-        self._continue(found, x, np.flatnonzero(_undecided(found, 1e-3, thresholds)), density=False)
+        self._continue(found, x, np.flatnonzero(_undecided(found, _HEAVY_TOLERANCE, thresholds)), density=False)
         return found
 
     def density(self, x: Floats, *, past_underflow: bool = False) -> Scaled:
@@ -158,45 +152,52 @@ class TailInverter:
         found, tolerance = self._near.at(x, density=True), self.smoothness.tail_tolerance
         poor = np.flatnonzero(found.errors > tolerance * found.values)
         poor = poor[self._near.at(x[poor], np.full(poor.size, TAIL_BEGINS)).values < TAIL_BEGINS]
-        if poor.size and self._far:
+        if poor.size:
             found.improve(poor, self._far.at(x[poor], None, tolerance, density=True, past_underflow=past_underflow))
-        self._continue(found, x, poor[found.errors[poor] > 1e-3 * found.values[poor]], density=True)
+        self._continue(found, x, poor[found.errors[poor] > _HEAVY_TOLERANCE * found.values[poor]], density=True)
         return found
 
     def _inverted(self, x: Floats, thresholds: Floats | None = None, *, past_underflow: bool = False) -> Scaled:
         found = self._near.at(x, thresholds)
         poor = np.flatnonzero(_undecided(found, self.tail_tolerance, thresholds))
-        if poor.size and self._far:
+        if poor.size and not self._far.tilt:
+            poor = np.flatnonzero(_undecided(found, _HEAVY_TOLERANCE, thresholds))
+        if poor.size:
             thresholds = None if thresholds is None else thresholds[poor]
             found.improve(poor, self._far.at(x[poor], thresholds, self.tail_tolerance, past_underflow=past_underflow))
         return found
 
     @cached_property
     def _checked_asymptote(self) -> tuple[Asymptote, float, float] | None:
-        """The asymptote, the x at which inversion confirms it best, and its relative error from there on."""
+        """The asymptote, the x at which inversion confirms it best, and its relative error there."""
         asymptote = self.asymptote()
         if asymptote is None:
             return None
-        x, before, start, least = np.array([self.scale]), math.inf, math.inf, 0.5
+        x, before, start, least = np.array([self.scale]), math.inf, math.inf, _MAX_MISMATCH
         while x[0] < 1e280 and least > 1e-7:
-            x = 4 * x
+            x = 2 * x
             (value,), (error,) = self._inverted(x).plain()
-            expected = np.exp(asymptote.logs(x)[0])
+            gap, uncertainty = np.array([value, error]) / np.exp(asymptote.logsf(x)[0]) - (1, 0)
+            # Two points in a row must agree, and no later one disagree, since the curves may merely cross.
+            if abs(gap) - uncertainty > least:
+                start, least = math.inf, _MAX_MISMATCH
+            if max(before, abs(gap) + uncertainty) < least and value < 1e-6:
+                start, least = x[0], max(before, abs(gap) + uncertainty)
             if not error < least * value:
                 break
-            # Two points in a row, since at one the curves may merely cross.
-            mismatch = (abs(value - expected) + error) / expected
-            if max(before, mismatch) < least:
-                start, least = x[0], max(before, mismatch)
-            before = mismatch
-        return asymptote, start, least
+            before = abs(gap) + uncertainty
+        return (asymptote, start, least) if start < math.inf else None
 
     def _continue(self, found: Scaled, x: Floats, poor: NDArray[np.intp], *, density: bool) -> None:
         if poor.size and self._checked_asymptote:
             asymptote, start, error = self._checked_asymptote
             poor = poor[x[poor] >= start]
-            ones = np.ones(poor.size)
-            found.improve(poor, Scaled(ones, error * ones, asymptote.logs(x[poor], density=density), ones))
+            points, ones = np.append(start, x[poor]), np.ones(poor.size)
+            tails, densities = asymptote.logsf(points), asymptote.logpdf(points)
+            # The first correction is about x times the squared hazard rate. The error is let fall as its root.
+            roots = densities - tails + 0.5 * np.log(points)
+            errors = error * np.fmax(np.exp(np.minimum(roots[1:] - roots[0], 0)), 1e-3)
+            found.improve(poor, Scaled(ones, errors, (densities if density else tails)[1:], 0.1 * ones))
 
 
 def _undecided(found: Scaled, tolerance: float, thresholds: Floats | None) -> NDArray[np.bool_]:
@@ -232,7 +233,10 @@ class _Line(NamedTuple):
         if past_underflow and not near.all():
             (before, last), errors = self._tilted(np.array([0.5, 1]) * _MAX_DECAY / self.tilt, None, density=density)
             found.values[~near], found.errors[~near] = last, errors.sum()
-            found.exponents[~near] += np.log2(decays[~near] / _MAX_DECAY) * np.nan_to_num(np.log(last / before), neginf=0)
+            found.exponents[~near] += np.log2(decays[~near] / _MAX_DECAY) * np.nan_to_num(
+                np.log(last / before), neginf=0
+            )
+        found.tolerances[found.plain()[0] < TAIL_ENDS] = 1
         return found
 
     def _tilted(self, x: Floats, thresholds: Floats | None, *, density: bool) -> tuple[Floats, Floats]:

@@ -25,7 +25,7 @@ pub struct PyInverter(Mutex<Inverter>);
 #[pymethods]
 impl PyInverter {
     #[new]
-    #[pyo3(signature = (transform, *, unit, lattice_rate, periods, tolerance, relative_tolerances, tilt, condition, relative_condition, irregular))]
+    #[pyo3(signature = (transform, *, unit, lattice_rate, periods, tolerance, relative_tolerances, tilt, few_digits, condition, relative_condition, irregular))]
     #[expect(clippy::too_many_arguments)]
     fn new(
         transform: &PyTransform,
@@ -35,12 +35,23 @@ impl PyInverter {
         tolerance: f64,
         relative_tolerances: [f64; 2],
         tilt: f64,
+        few_digits: bool,
         condition: f64,
         relative_condition: Option<f64>,
         irregular: bool,
     ) -> PyResult<Self> {
-        let settings =
-            Settings { unit, lattice_rate, periods, tilt, tolerance, relative_tolerances, condition, relative_condition, irregular };
+        let settings = Settings {
+            unit,
+            lattice_rate,
+            periods,
+            tilt,
+            few_digits,
+            tolerance,
+            relative_tolerances,
+            condition,
+            relative_condition,
+            irregular,
+        };
         Ok(Self(Mutex::new(Inverter::new(transform.0.clone(), settings).map_err(to_python)?)))
     }
 

@@ -29,8 +29,9 @@ impl PyTransform {
     }
 
     #[staticmethod]
-    fn short_passages(powers: Vec<PyRef<Self>>, rate: f64, weights: Vec<Vec<f64>>) -> Self {
-        Self(delays::short_passages(powers.iter().map(|power| power.0.clone()).collect(), rate, weights))
+    fn short_passages(common: Vec<PyRef<Self>>, rare: Vec<PyRef<Self>>, most_rare: usize, rate: f64, weights: Vec<Vec<f64>>) -> Self {
+        let [common, rare] = [common, rare].map(|terms| terms.iter().map(|term| term.0.clone()).collect());
+        Self(delays::short_passages(common, rare, most_rare, rate, weights))
     }
 
     fn plus(&self, other: &Self) -> Self {

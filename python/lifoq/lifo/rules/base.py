@@ -17,6 +17,7 @@ from lifoq import _core as core
 from lifoq._checks import Floats
 from lifoq._frozen import Frozen
 from lifoq._numerics.bisection import bisect
+from lifoq.distributions.asymptote import Asymptote
 from lifoq.distributions.law import Law
 from lifoq.lifo.in_service import AgeResidualLaw, InService
 
@@ -139,6 +140,10 @@ class Kernel(ABC):
     def log_cdf(self, k: Floats) -> Floats:
         """log P(K <= k), where it is small."""
         return np.logaddexp.accumulate(self.log_pmf(np.arange(k.max() + 1)))[k.astype(int)]
+
+    def heavy_tail(self) -> Asymptote | None:
+        """The asymptote of P(D > x), if that is known to be heavier than exp(-√x)."""
+        return None
 
     def first_overflow(self, first: "Kernel", overflow: Floats) -> Floats:
         """1 - Ψ₁(0, 1 - overflow), for a customer whose first service is that of the kernel ``first``."""

@@ -10,6 +10,7 @@ from lifoq._checks import Floats
 from lifoq._numerics import series
 from lifoq._numerics.logspace import log_complement
 from lifoq._numerics.tolerances import LOG_UNDERFLOW
+from lifoq.distributions.asymptote import Asymptote
 from lifoq.distributions.law import Law
 from lifoq.lifo.in_service import AgeResidualLaw, InService
 from lifoq.lifo.rules.base import Kernel, Rule
@@ -80,6 +81,11 @@ class RestartKernel(RepeatKernel):
             return np.exp(logs[0])
 
         return np.array([coefficient(i) if i + j else 1.0 for i in range(order + 1)])
+
+    def heavy_tail(self) -> Asymptote | None:
+        # A long D holds nearly λD preemptions.
+        unbounded = self.service.support()[1] == math.inf
+        return Asymptote(self.log_sf, self.log_pmf).scaled(1, self.rate) if unbounded else None
 
     def _log_failure(self, t: Floats) -> Floats:
         return log_complement(-self.rate * t)

@@ -183,7 +183,11 @@ impl Scalar {
         // The geometric series of failed attempts has at most this ratio, which grows with t no faster than `retry`.
         let u = attempts.u.re;
         let failure = attempts.retry.norm() * -(-u * self.longest).exp_m1() / u;
-        if failure < 1.0 { part.harmonics().max(32.0 * retry / ((1.0 - failure) * attempts.u.norm())) } else { f64::INFINITY }
+        if failure < 1.0 {
+            part.harmonics().max(32.0 * retry / ((1.0 - failure) * attempts.u.norm()))
+        } else {
+            f64::INFINITY
+        }
     }
 }
 

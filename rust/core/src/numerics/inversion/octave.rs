@@ -115,14 +115,13 @@ impl Octave {
         loop {
             let filtered = match self.filtered.entry((level, density)) {
                 Entry::Occupied(entry) => entry.into_mut(),
-                Entry::Vacant(entry) => {
-                    entry.insert(self.spectrum.filtered(level, density, settings, interrupted)?)
-                }
+                Entry::Vacant(entry) => entry.insert(self.spectrum.filtered(level, density, settings, interrupted)?),
             };
             let sums = self.spectrum.sums(filtered, time);
             let value = sums[0].re;
-            // The filter's own ends, and the later periods that alias into it, are well under the share of the value.
-            let floor = filtered.noise * self.spectrum.growth(time) + 2e-11 * value.abs();
+            // The filter's own ends, and the later periods that alias into it, are under a share of the value.
+            let share = 2e-11 + (-self.spectrum.shift).exp();
+            let floor = filtered.noise * self.spectrum.growth(time) + share * value.abs();
             let gap = SAFETY * (modulus(sums[0] - sums[1]) + modulus(sums[1] - sums[2]));
             // Among many small jumps the gap is random, so one that has dropped suddenly is padded.
             let padded = if level > 1 { gap.max(f64::min(previous / 3.0, 10.0 * gap)) } else { gap };

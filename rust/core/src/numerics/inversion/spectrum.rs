@@ -12,6 +12,7 @@ use crate::{Error, Result};
 
 /// Re S. The aliasing error is e^-30, and rounding grows by at most e^(30/4).
 const SHIFT: f64 = 30.0;
+const FEW_DIGITS_SHIFT: f64 = 10.0;
 /// The most that a level allocates, with its filters and a lattice.
 const BYTES_PER_NODE: usize = 400;
 
@@ -49,11 +50,12 @@ impl Spectrum {
     pub fn new(transform: Shared, settings: &Settings, units: f64) -> Self {
         let period = settings.unit * units;
         let tilt = settings.tilt * period;
+        let shift = if settings.few_digits { FEW_DIGITS_SHIFT } else { SHIFT };
         Self {
             transform,
             period,
             // The formula is 0 / 0 where S equals the tilt.
-            shift: if (tilt - SHIFT).abs() < 1.0 { SHIFT + 2.0 } else { SHIFT },
+            shift: if (tilt - shift).abs() < 1.0 { shift + 2.0 } else { shift },
             tilt,
             lattice: settings.lattice_rate.and_then(|rate| Lattice::new(units, rate * period, tilt)),
             smooth: Vec::new(),
@@ -169,9 +171,11 @@ impl Spectrum {
         // A tail jumps at 0, and so a density has a spike there. Either is best kept from the filter.
         let unit = |k: usize| if density { C::ONE } else { self.node(k as f64).inv() };
         let size_at_zero = (term(MIN_NODES - 1) / unit(MIN_NODES - 1)).re;
-        let rest: Vec<C> = (0..count.min(self.smooth.len())).map(|k| (term(k) - size_at_zero * unit(k)) * share(k == 0)).collect();
+        let rest: Vec<C> =
+            (0..count.min(self.smooth.len())).map(|k| (term(k) - size_at_zero * unit(k)) * share(k == 0)).collect();
         let constant = if density { 0.0 } else { size_at_zero / -(-self.shift).exp_m1() };
-        let smooth = weights.each_ref().map(|weights| FourierSum::new(weights.len().min(rest.len()), |k| rest[k] * weights[k]));
+        let smooth =
+            weights.each_ref().map(|weights| FourierSum::new(weights.len().min(rest.len()), |k| rest[k] * weights[k]));
 
         let mut steps = Vec::new();
         if let Some(lattice) = &self.lattice {
@@ -207,7 +211,8 @@ impl Spectrum {
     fn rounding(&self, settings: &Settings) -> f64 {
         let parts = |k: usize| {
             let known = self.lattice.as_ref().zip(self.jumps.get(k));
-            let [steps, kinks, ..] = known.map_or([C::ZERO; 4], |(lattice, b)| lattice.generating(b, self.node(k as f64)));
+            let [steps, kinks, ..] =
+                known.map_or([C::ZERO; 4], |(lattice, b)| lattice.generating(b, self.node(k as f64)));
             [self.smooth[k], steps, kinks]
         };
         let count = self.atomic().map_or(MIN_NODES, |_| self.jumps.len().min(MIN_NODES));

@@ -53,16 +53,29 @@ pub struct CountLaw {
     ratio: f64,
     /// How much of the tail matters within the unit disc.
     significant: usize,
+    /// The counts and their probabilities, if they are so far apart that a power for each is the quicker way.
+    sparse: Option<Vec<(f64, f64)>>,
 }
+
+/// The cost of a complex power, in terms of a polynomial.
+const POWER: usize = 50;
 
 impl CountLaw {
     pub fn new(tail: Vec<f64>, ratio: f64) -> Self {
-        Self { significant: tail.partition_point(|&p| p > 1e-40), tail, ratio }
+        let mass = |k: usize| ((k + 1) as f64, tail[k] - tail.get(k + 1).unwrap_or(&0.0));
+        let masses: Vec<(f64, f64)> = (0..tail.len()).map(mass).filter(|entry| entry.1 != 0.0).collect();
+        let sparse = (ratio == 0.0 && POWER * (masses.len() + 1) < tail.len()).then_some(masses);
+        Self { significant: tail.partition_point(|&p| p > 1e-40), tail, ratio, sparse }
     }
 
     /// 1 - E z^N, from y = 1 - z.
     pub fn complement(&self, y: C) -> C {
         let z = 1.0 - y;
+        if let Some(masses) = self.sparse.as_ref().filter(|_| z != C::ZERO) {
+            let log_modulus = if y.l1_norm() < 0.5 { 0.5 * (y.norm_sqr() - 2.0 * y.re).ln_1p() } else { z.norm().ln() };
+            let exponent = -C::new(log_modulus, z.arg());
+            return masses.iter().map(|&(count, mass)| mass * Lst::of_constant(count, exponent).complement).sum();
+        }
         let (tail, beyond) = match self.tail.last() {
             Some(_) if y.norm_sqr() <= 2.0 * y.re || y.l1_norm() < 1e-15 => (&self.tail[..self.significant], C::ZERO),
             _ if y.im == 0.0 && self.ratio * z.re >= 1.0 => return Lst::DIVERGENT.complement,
@@ -73,7 +86,7 @@ impl CountLaw {
 
     pub fn cost(&self) -> f64 {
         let terms = self.significant as f64;
-        terms.min(2.0 * BLOCK as f64 + terms / 8.0)
+        self.sparse.as_ref().map_or(terms.min(2.0 * BLOCK as f64 + terms / 5.0), |masses| 15.0 * (masses.len() + 1) as f64)
     }
 }
 
