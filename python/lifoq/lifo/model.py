@@ -9,7 +9,7 @@ from typing import Any
 from lifoq import _checks
 from lifoq._frozen import Frozen
 from lifoq.arrivals.batch import Batch
-from lifoq.arrivals.process import PoissonArrivals
+from lifoq.arrivals import MarkovianArrivals, as_arrivals
 from lifoq.distributions.law import Law
 from lifoq.laws import Exponential
 from lifoq.laws.convert import as_service
@@ -19,7 +19,8 @@ from lifoq.lifo.max_queue import MaxQueueLength
 from lifoq.lifo.occupancy import MAX_CAPACITY
 from lifoq.lifo.rules import Rule, as_rule
 from lifoq.lifo.simulated import SimulatedLIFO
-from lifoq.lifo.solvers.poisson import FiniteCapacitySolver, PoissonSolver
+from lifoq.lifo.solvers import solver_for
+from lifoq.lifo.markovian.lengths import PhasedMaxQueueLength
 from lifoq.lifo.workload import WorkloadTail
 from lifoq.results.count import Count
 
@@ -28,12 +29,13 @@ _SINGLE = Batch(1)
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class PreemptiveLIFO(Frozen, SimulatedLIFO):
-    """One server with Poisson arrivals, at which the newest arrival always preempts.
+    """One server, at which the newest arrival always preempts.
 
     Parameters
     ----------
-    arrival_rate : float
-        Batches per unit of time.
+    arrival_rate : float or MarkovianArrivals
+        The rate of Poisson batches, or the process of batches. By keyword a process is ``arrivals=``. The attribute
+        ``arrival_rate`` is always the mean rate, and ``arrivals`` is the process or None.
     service
         The law of a service time, or anything that `as_law` takes.
     preemption : {"resume", "resample", "restart"}
@@ -48,7 +50,7 @@ class PreemptiveLIFO(Frozen, SimulatedLIFO):
     Notes
     -----
     The stationary quantities of an unstable queue raise `UnstableQueueError`. What has no formula under a
-    capacity raises `NoFormulaError`.
+    capacity or Markovian arrivals raises `NoFormulaError`, and can be simulated.
 
     Examples
     --------
@@ -62,35 +64,48 @@ class PreemptiveLIFO(Frozen, SimulatedLIFO):
     preemption: str | Rule
     batch: Any
     capacity: int | None
+    arrivals: MarkovianArrivals | None
 
     def __init__(
-        self, arrival_rate: float, service: Any, preemption: str | Rule, *, batch: Any = 1, capacity: int | None = None
+        self,
+        arrival_rate: float | MarkovianArrivals | None = None,
+        service: Any = None,
+        preemption: str | Rule | None = None,
+        *,
+        batch: Any = 1,
+        capacity: int | None = None,
+        arrivals: MarkovianArrivals | None = None,
     ) -> None:
-        rule = as_rule(preemption)
+        process, rule = as_arrivals(arrival_rate, arrivals), as_rule(preemption)
         self._set(
-            arrival_rate=_checks.positive("arrival_rate", arrival_rate),
+            arrival_rate=process.rate,
             service=as_service(service),
             preemption=rule._argument,
             batch=dict(batch) if isinstance(batch, Mapping) else batch,
             capacity=None if capacity is None else _checks.whole("capacity", capacity, 1, MAX_CAPACITY),
+            arrivals=process if isinstance(process, MarkovianArrivals) else None,
+            _arrivals=process,
             _rule=rule,
             _batch=_SINGLE if type(batch) is int and batch == 1 else Batch(batch),
         )
-        self._set(_arrivals=PoissonArrivals(self.arrival_rate))
-        self._set(_solver=(PoissonSolver if capacity is None else FiniteCapacitySolver)(self))
+        self._set(_solver=solver_for(self))
 
     def _key(self) -> tuple[Any, ...]:
-        return self.arrival_rate, self.service, self.preemption, self._batch.masses.tobytes(), self.capacity
+        return self._arrivals, self.service, self.preemption, self._batch.masses.tobytes(), self.capacity
 
     def __repr__(self) -> str:
         batch = "" if self._batch.tail.size == 1 else f", batch={describe(self.batch)}"
         capacity = "" if self.capacity is None else f", capacity={self.capacity}"
-        arguments = f"arrival_rate={self.arrival_rate!r}, service={self.service!r}, preemption={self.preemption!r}"
+        arrivals = f"arrival_rate={self.arrival_rate!r}" if self.arrivals is None else f"arrivals={self.arrivals!r}"
+        arguments = f"{arrivals}, service={self.service!r}, preemption={self.preemption!r}"
         return f"PreemptiveLIFO({arguments}{batch}{capacity})"
 
     @property
     def load(self) -> float:
-        """The work offered per unit of time, wasted work included. It may exceed 1, or be ``inf``."""
+        """The work offered per unit of time, wasted work included. It may exceed 1, or be ``inf``.
+
+        Under Markovian arrivals a value of 1 or more says only that the queue is unstable, unless the rule is resume.
+        """
         return self._solver.load()
 
     @property
@@ -100,7 +115,10 @@ class PreemptiveLIFO(Frozen, SimulatedLIFO):
 
     @cached_property
     def critical_arrival_rate(self) -> float:
-        """The least upper bound of the arrival rates at which the queue is stable. It may be 0 or ``inf``."""
+        """The least upper bound of the arrival rates at which the queue is stable. It may be 0 or ``inf``.
+
+        Markovian arrivals are played faster or slower to reach it.
+        """
         return self._solver.critical_arrival_rate()
 
     @property
@@ -134,7 +152,7 @@ class PreemptiveLIFO(Frozen, SimulatedLIFO):
         return self._solver.busy_period_customers()
 
     @cached_property
-    def max_queue_length(self) -> MaxQueueLength:
+    def max_queue_length(self) -> MaxQueueLength | PhasedMaxQueueLength:
         """The most customers present at once in a busy period; ``.given(initial=k)`` if it begins with k."""
         return self._solver.max_queue_length()
 

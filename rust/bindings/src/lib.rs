@@ -5,6 +5,7 @@ mod inversion;
 mod kernel;
 mod law;
 mod markov;
+mod matrix;
 mod quadrature;
 mod recursions;
 mod signals;
@@ -31,11 +32,13 @@ mod _core {
     #[pymodule_export]
     use crate::inversion::{Inverse, PyInverter};
     #[pymodule_export]
-    use crate::kernel::{PyKernel, PyRule, PyService};
+    use crate::kernel::{Parts, PyKernel, PyRule, PyService};
     #[pymodule_export]
     use crate::law::PyLaw;
     #[pymodule_export]
     use crate::markov::{Expectation, PyProcess, baum_welch_expectation};
+    #[pymodule_export]
+    use crate::matrix::{Bounded, LeastRoot, PyMatrixQueue, PyOverflows, PyStationary};
     #[pymodule_export]
     use crate::quadrature::PyDensity;
     #[pymodule_export]

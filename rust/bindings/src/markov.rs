@@ -1,11 +1,13 @@
 //! Markovian arrival processes, and the loop of their fit.
 
-use lifoq_core::markov::Process;
+use lifoq_core::markov::{Process, TimeScales};
 use lifoq_core::markov::baum_welch::{self, Chain};
+use lifoq_core::exact::matrix::uninterrupted::uninterrupted;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use crate::arrays::{Field, Matrix, field, from_numpy, to_numpy};
+use crate::kernel::{Parts, PyService};
 use crate::signals::interruptible;
 use crate::to_python;
 
@@ -25,8 +27,17 @@ impl PyProcess {
     }
 
     #[getter]
+    fn slowest_decay(&self) -> f64 {
+        TimeScales::new(&self.0).slowest()
+    }
+
+    #[getter]
     fn time_to_arrival(&self, py: Python<'_>) -> Matrix {
         to_numpy(py, &self.0.time_to_arrival())
+    }
+
+    fn uninterrupted(&self, py: Python<'_>, initial: Vec<f64>, service: &PyService) -> PyResult<Parts> {
+        Parts::new(py, &py.detach(|| uninterrupted(&self.0, &initial.into(), &service.0)))
     }
 }
 

@@ -55,6 +55,12 @@ pub struct PyDensity {
     has_edges: bool,
 }
 
+impl PyDensity {
+    pub fn new(density: Arc<Density>, mass: f64) -> Self {
+        Self { density, mass, has_edges: true }
+    }
+}
+
 #[pymethods]
 impl PyDensity {
     #[staticmethod]

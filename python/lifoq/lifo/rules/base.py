@@ -55,6 +55,10 @@ class Rule(Frozen, ABC):
         """The same as `_has_moment`, for the wasted service."""
         return self._has_moment(service, order, rate)
 
+    def _unpreempted(self, service: Law) -> Law:
+        """The law of D if nothing preempts."""
+        return service
+
     def _dilated_service(self, service: Law, solve: Callable[[], Law]) -> Law:
         """The law of D: what the solver gives, unless it does not depend on the arrivals."""
         return solve()

@@ -1,13 +1,15 @@
 """What every solver provides. A quantity that a solver does not define has no formula."""
 
+import math
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, NoReturn
+from typing import Any, NoReturn
 
 from lifoq._errors import NoFormulaError, UnstableQueueError
 from lifoq.arrivals.batch import Batch
 from lifoq.distributions.law import Law
 from lifoq.laws import Exponential
 from lifoq.lifo.in_service import InService
+from lifoq.lifo.markovian.lengths import PhasedMaxQueueLength
 from lifoq.lifo.max_queue import MaxQueueLength
 from lifoq.lifo.rules import Rule
 from lifoq.lifo.workload import WorkloadTail
@@ -19,18 +21,20 @@ class Solver(ABC):
     """The quantities of one model, under the names that the model documents. The model caches them."""
 
     # Completes the sentence "... has no formula".
-    circumstance: ClassVar[str] = "for this model"
-
-    @property
-    def regeneration_phase(self) -> int:
-        """The phase of the arrivals in which most busy periods begin."""
-        return 0
+    circumstance = "for this model"
+    # The chance of no arrival in a long time t falls as exp(-gap_decay t).
+    gap_decay: float
 
     def __init__(self, model: Any) -> None:
         self.model = model
         self.service: Law = model.service
         self.rule: Rule = model._rule
         self.batch: Batch = model._batch
+
+    @property
+    def regeneration_phase(self) -> int:
+        """The phase of the arrivals in which most busy periods begin."""
+        return 0
 
     @abstractmethod
     def load(self) -> float: ...
@@ -41,13 +45,13 @@ class Solver(ABC):
     @abstractmethod
     def critical_arrival_rate(self) -> float: ...
 
-    @abstractmethod
     def has_moment(self, order: int) -> bool:
         """Whether a moment of the time at the server, and so of a busy period, is finite."""
+        return not order or self.rule._has_moment(self.service, order, self.gap_decay)
 
-    @abstractmethod
     def wasted_has_moment(self, order: int) -> bool:
         """The same for the wasted service."""
+        return self.rule._wasted_has_moment(self.service, order, self.gap_decay)
 
     @abstractmethod
     def idle_probability(self) -> float: ...
@@ -66,7 +70,7 @@ class Solver(ABC):
     def sojourn_time(self) -> Law: ...
 
     @abstractmethod
-    def max_queue_length(self) -> MaxQueueLength: ...
+    def max_queue_length(self) -> MaxQueueLength | PhasedMaxQueueLength: ...
 
     def busy_period(self) -> Law:
         self.refuse("busy_period")
@@ -119,3 +123,21 @@ class Solver(ABC):
         """The provenance of a quantity that only a stable queue has."""
         self.require_stable()
         return self.provenance(name)
+
+
+class CapacityStability(Solver):
+    """With a capacity, a queue is stable if the time at the server has a mean. Nothing preempts in the last place."""
+
+    def is_stable(self) -> bool:
+        return self.has_moment(1)
+
+    def critical_arrival_rate(self) -> float:
+        if not self.service._has_moment(1):
+            return 0.0
+        return self.rule._max_rate(self.service) if self.model.capacity > 1 else math.inf
+
+    def has_moment(self, order: int) -> bool:
+        return self.service._has_moment(order) and (self.model.capacity == 1 or super().has_moment(order))
+
+    def wasted_has_moment(self, order: int) -> bool:
+        return self.model.capacity == 1 or super().wasted_has_moment(order)

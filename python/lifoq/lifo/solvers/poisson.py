@@ -16,7 +16,7 @@ from lifoq.lifo.customers import BusyPeriodCustomers
 from lifoq.lifo.in_service import InService
 from lifoq.lifo.max_queue import MaxQueueLength
 from lifoq.lifo.occupancy import BoundedNumber, NumberInSystem, TruncatedRenewal
-from lifoq.lifo.solvers.base import Solver
+from lifoq.lifo.solvers.base import CapacityStability, Solver
 from lifoq.lifo.visits import Visits
 from lifoq.lifo.workload import WorkloadTail, heavy_traffic_limit, workload, workload_tail
 from lifoq.results.count import Count
@@ -29,6 +29,7 @@ class _PoissonBase(Solver):
 
     def __init__(self, model: Any) -> None:
         super().__init__(model)
+        self.gap_decay = model.arrival_rate
         self.kernel = self.rule._kernel(model.arrival_rate, self.service)
         self.branching = BranchingProcess(self.kernel, self.batch)
 
@@ -38,9 +39,6 @@ class _PoissonBase(Solver):
 
     def load(self) -> float:
         return self.branching.load
-
-    def wasted_has_moment(self, order: int) -> bool:
-        return self.rule._wasted_has_moment(self.service, order, self.kernel.rate)
 
     def least_capacity(self, loss: float) -> float:
         with np.errstate(all="ignore"):
@@ -58,9 +56,6 @@ class PoissonSolver(_PoissonBase):
 
     def critical_arrival_rate(self) -> float:
         return self.kernel.critical_rate(self.batch.mean)
-
-    def has_moment(self, order: int) -> bool:
-        return self.kernel.has_moment(order)
 
     def idle_probability(self) -> float:
         self.require_stable()
@@ -108,7 +103,7 @@ class PoissonSolver(_PoissonBase):
         return heavy_traffic_limit(critical, in_service)
 
 
-class FiniteCapacitySolver(_PoissonBase):
+class FiniteCapacitySolver(CapacityStability, _PoissonBase):
     """The queue with a capacity. Nothing preempts the customer who fills the last place."""
 
     circumstance = "under a capacity"
@@ -116,20 +111,6 @@ class FiniteCapacitySolver(_PoissonBase):
     def __init__(self, model: Any) -> None:
         super().__init__(model)
         self.capacity: int = model.capacity
-
-    def is_stable(self) -> bool:
-        return self.has_moment(1)
-
-    def critical_arrival_rate(self) -> float:
-        if not self.service._has_moment(1):
-            return 0.0
-        return self.rule._max_rate(self.service) if self.capacity > 1 else math.inf
-
-    def has_moment(self, order: int) -> bool:
-        return self.service._has_moment(order) and (self.capacity == 1 or self.kernel.has_moment(order))
-
-    def wasted_has_moment(self, order: int) -> bool:
-        return self.capacity == 1 or super().wasted_has_moment(order)
 
     @cached_property
     def _shares(self) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 pub mod attempts;
 pub mod delays;
 pub mod kernel;
+pub mod matrix;
 pub mod max_queue;
 pub mod passage;
 pub mod progeny;

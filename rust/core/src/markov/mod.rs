@@ -1,10 +1,14 @@
 //! Markovian arrival processes, and their fit to observed gaps. See Neuts, "A versatile Markovian point process".
 
 pub mod baum_welch;
+mod scales;
+
+pub use scales::TimeScales;
 
 use nalgebra::{DMatrix, DVector, RowDVector};
 
-use crate::numerics::gth;
+use crate::numerics::matrix::function::Diagonalised;
+use crate::numerics::matrix::{complex, gth};
 use crate::{Error, Result};
 
 pub const MAX_PHASES: usize = 32;
@@ -47,6 +51,11 @@ impl Process {
 
     pub fn rate(&self) -> f64 {
         self.arrivals().sum()
+    }
+
+    /// -D₀, ready for functions of it.
+    pub fn decay(&self) -> Diagonalised {
+        Diagonalised::new(&complex(&-&self.d0), &complex(&self.rates()))
     }
 
     /// (-D₀)⁻¹, the mean time in each phase until the next arrival.

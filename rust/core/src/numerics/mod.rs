@@ -1,7 +1,7 @@
 //! Numerical methods that know nothing of queues.
 
-pub mod gth;
 pub mod inversion;
+pub mod matrix;
 pub mod parallel;
 pub mod quadrature;
 pub mod ratio;

@@ -6,8 +6,9 @@ mod resume;
 
 use std::sync::Arc;
 
-use crate::exact::Service;
 use crate::exact::kernel::Kernel;
+use crate::exact::{Service, matrix};
+use crate::markov::Process;
 use crate::{Error, Result};
 
 /// What a simulator needs of a rule. It is inlined into the event loops.
@@ -35,6 +36,8 @@ pub trait Preemption: Copy {
 /// What the exact solvers need of a rule.
 trait Formulas {
     fn kernel(&self, rate: f64, service: &Service) -> Result<Arc<dyn Kernel>>;
+
+    fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>>;
 }
 
 /// The registry. A new rule is added here, to `Rule::named` and to `with_rule`.
@@ -70,5 +73,10 @@ impl Rule {
     /// Its kernel under Poisson arrivals.
     pub fn kernel(self, rate: f64, service: &Service) -> Result<Arc<dyn Kernel>> {
         with_rule!(self, rule => rule.kernel(rate, service))
+    }
+
+    /// Its kernel under Markovian arrivals.
+    pub fn matrix_kernel(self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
+        with_rule!(self, rule => rule.matrix_kernel(process, service))
     }
 }

@@ -9,6 +9,12 @@ use crate::Result;
 use crate::exact::Service;
 use crate::exact::attempts::{Attempts, around};
 use crate::exact::kernel::Kernel;
+use crate::exact::matrix::attempts::{Attempt, Pattern};
+use crate::exact::matrix::workload::{Held, Repeated, TimeByLength};
+use crate::exact::matrix::{self, Interruptions, Section, product_cost};
+use crate::markov::Process;
+use crate::numerics::matrix::{Matrix, Vector};
+use crate::numerics::matrix::function::{Diagonalised, divided_difference};
 use crate::numerics::transform::{C, Lst, Shared, ratio};
 
 #[derive(Debug, Clone, Copy)]
@@ -26,6 +32,11 @@ impl Preemption for Resample {
 impl Formulas for Resample {
     fn kernel(&self, rate: f64, service: &Service) -> Result<Arc<dyn Kernel>> {
         Ok(Arc::new(Scalar { rate, service: service.transform.clone(), completes: service.transform.at(rate.into()) }))
+    }
+
+    fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
+        let (decay, pattern) = (process.decay(), Pattern::new(process));
+        Ok(Arc::new(Phased { process: process.clone(), service: service.clone(), decay, pattern }))
     }
 }
 
@@ -74,5 +85,55 @@ impl Kernel for Scalar {
 
     fn held_cost(&self, s: C) -> f64 {
         10.0 + 2.0 * self.service.cost(s - self.rate)
+    }
+}
+
+/// The attempts are independent, so there is one node: the means of F and A, which are functions of sI - D₀.
+struct Phased {
+    process: Process,
+    service: Service,
+    decay: Diagonalised,
+    pattern: Pattern,
+}
+
+impl matrix::Kernel for Phased {
+    fn at(&self, s: C) -> Section<'_> {
+        let [ending, time] = self.decay.apply(|z| self.service.with_tail(z + s)).map(|mean| self.pattern.entries(&mean));
+        self.pattern.section(s, &[Attempt { weight: C::ONE, time, ending }])
+    }
+
+    fn cost(&self, s: C) -> f64 {
+        let phases = self.process.phases();
+        4.0 * product_cost(phases) + 0.2 * phases as f64 * self.service.transform.cost(s + self.process.rate())
+    }
+
+    /// N E[S e^(D₀S)]1, which is minus the derivative of φ at -D₀.
+    fn completed(&self, interruptions: &Interruptions) -> Option<Vector> {
+        let value = |(point, weight): (C, C)| weight * self.service.transform.at(point).value;
+        let [lengths] = self.decay.apply(|z| [-divided_difference(z, z).into_iter().map(value).sum::<C>()]);
+        let lengths = lengths.column_sum();
+        Some(self.at(C::ZERO)(interruptions).time * &interruptions.returns * &lengths + lengths)
+    }
+
+    fn held(&self, interruptions: &Interruptions) -> Option<Box<dyn Held>> {
+        let service = self.service.transform.clone();
+        let time = AnyLength { time: self.at(C::ZERO)(interruptions).time, service: service.clone() };
+        Some(Box::new(Repeated::new(time, service, &self.process, interruptions.returns.clone())))
+    }
+}
+
+/// The time at the server says nothing of the length of the next attempt.
+struct AnyLength {
+    time: Matrix,
+    service: Shared,
+}
+
+impl TimeByLength for AnyLength {
+    fn deficit(&self, z: C) -> Matrix {
+        &self.time * self.service.at(z).complement
+    }
+
+    fn cost(&self, z: C) -> f64 {
+        self.service.cost(z)
     }
 }

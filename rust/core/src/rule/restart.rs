@@ -11,6 +11,11 @@ use crate::Result;
 use crate::exact::attempts::{Attempts, around};
 use crate::exact::kernel::Kernel;
 use crate::exact::{Part, Service};
+use crate::exact::matrix::by_length::ByLength;
+use crate::exact::matrix::nodes::{Clock, Panel, panels};
+use crate::exact::matrix::workload::{Held, Repeated};
+use crate::exact::matrix::{self, Interruptions, Section};
+use crate::markov::Process;
 use crate::numerics::transform::{Atoms, C, Lst, NEGLIGIBLE_DECAY, Shared, Transform, ratio};
 use crate::numerics::vector::exp_and_m1;
 
@@ -43,6 +48,10 @@ impl Formulas for Restart {
             longest: service.longest,
             tilted: service.transform.at((-rate).into()),
         }))
+    }
+
+    fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
+        Ok(Arc::new(Phased::new(Clock::new(process), service)))
     }
 }
 
@@ -218,4 +227,32 @@ fn psi_series(density: &dyn Transform, u: C, q: C) -> Lst {
         std::mem::replace(&mut last, next).minus(next)
     };
     Lst::from_complement(series(q, step))
+}
+
+/// The mean over S of the kernel of a constant service.
+pub(super) struct Phased {
+    clock: Arc<Clock>,
+    service: Service,
+    panels: Vec<Panel>,
+}
+
+impl Phased {
+    pub(super) fn new(clock: Arc<Clock>, service: &Service) -> Self {
+        Self { panels: panels(service, &clock.scales, 16.0), clock, service: service.clone() }
+    }
+}
+
+impl matrix::Kernel for Phased {
+    fn at(&self, s: C) -> Section<'_> {
+        self.clock.pattern.section(s, &self.clock.attempts(&self.panels, s))
+    }
+
+    fn cost(&self, s: C) -> f64 {
+        self.clock.cost(&self.panels, s)
+    }
+
+    fn held(&self, interruptions: &Interruptions) -> Option<Box<dyn Held>> {
+        let (time, service) = (ByLength::new(&self.clock, &self.service, interruptions), self.service.transform.clone());
+        Some(Box::new(Repeated::new(time, service, &self.clock.process, interruptions.returns.clone())))
+    }
 }

@@ -8,6 +8,11 @@ use super::{Formulas, Preemption};
 use crate::Result;
 use crate::exact::Service;
 use crate::exact::kernel::Kernel;
+use crate::exact::matrix::workload::Held;
+use crate::exact::matrix::{self, Interruptions, Section, Stay, product_cost};
+use crate::markov::Process;
+use crate::numerics::matrix::function::{Diagonalised, divided_difference};
+use crate::numerics::matrix::{Matrix, Vector, complex, set_row_sums, times};
 use crate::numerics::transform::{C, Lst, ratio};
 
 #[derive(Debug, Clone, Copy)]
@@ -23,6 +28,10 @@ impl Preemption for Resume {
 impl Formulas for Resume {
     fn kernel(&self, rate: f64, service: &Service) -> Result<Arc<dyn Kernel>> {
         Ok(Arc::new(Scalar { rate, service: service.clone() }))
+    }
+
+    fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
+        Ok(Arc::new(Phased { process: process.clone(), service: service.clone() }))
     }
 }
 
@@ -58,5 +67,56 @@ impl Kernel for Scalar {
 
     fn held_cost(&self, s: C) -> f64 {
         10.0 + 2.0 * self.service.transform.cost(s - self.rate)
+    }
+}
+
+/// With M = sI - D₀ - D₁Z, Ψ is φ(M), and T is the transform of the service's tail at M.
+#[derive(Clone)]
+struct Phased {
+    process: Process,
+    service: Service,
+}
+
+impl Phased {
+    fn argument(&self, Interruptions { returns, exits }: &Interruptions) -> Diagonalised {
+        let mut argument = -(complex(&self.process.d0) + returns);
+        set_row_sums(&mut argument, exits);
+        Diagonalised::new(&argument, exits)
+    }
+}
+
+impl matrix::Kernel for Phased {
+    fn at(&self, _: C) -> Section<'_> {
+        Box::new(|interruptions| {
+            let [ending, time] = self.argument(interruptions).apply(|z| self.service.with_tail(z));
+            Stay { ending, time }
+        })
+    }
+
+    fn cost(&self, s: C) -> f64 {
+        let phases = self.process.phases();
+        25.0 * product_cost(phases) + phases as f64 * self.service.transform.cost(s + self.process.rate())
+    }
+
+    fn held(&self, interruptions: &Interruptions) -> Option<Box<dyn Held>> {
+        Some(Box::new(Residual { argument: self.argument(interruptions), kernel: self.clone() }))
+    }
+}
+
+/// A customer holds the rest of its service, whether it is being served or not: H(s) = U(s) D₁.
+struct Residual {
+    argument: Diagonalised,
+    kernel: Phased,
+}
+
+impl Held for Residual {
+    fn deficits(&self, s: C) -> (Vector, Matrix) {
+        let tail = |(point, weight): (C, C)| weight * self.kernel.service.with_tail(point)[1];
+        let [deficit] = self.argument.apply(|z| [-s * divided_difference(z, s).into_iter().map(tail).sum::<C>()]);
+        (deficit.column_sum(), times(&deficit, &complex(&self.kernel.process.d1)))
+    }
+
+    fn cost(&self, s: C) -> f64 {
+        2.0 * self.kernel.process.phases() as f64 * self.kernel.service.transform.cost(s)
     }
 }

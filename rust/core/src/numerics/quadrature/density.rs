@@ -53,6 +53,10 @@ impl Density {
         Self::new(steps.map(flat).collect(), abscissa)
     }
 
+    pub(super) fn abscissa(&self) -> f64 {
+        self.abscissa
+    }
+
     pub fn panels(&self) -> &[Panel] {
         &self.panels
     }

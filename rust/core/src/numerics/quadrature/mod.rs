@@ -7,7 +7,9 @@
 mod density;
 mod expect;
 mod fit;
+mod measure;
 mod panel;
+mod window;
 
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
@@ -17,6 +19,7 @@ use gauss_quad::{FiniteAboveNegOneF64, GaussJacobi, GaussLegendre};
 pub use density::Density;
 pub use expect::log_expectations;
 pub use fit::{Source, Tabulation, tabulate};
+pub use measure::{FILON_NODES, chebyshev_times, filon_weights, gauss_rule};
 pub use panel::Panel;
 
 /// The number of Gauss nodes, and of polynomial coefficients, in a panel.

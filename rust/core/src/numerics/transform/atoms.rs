@@ -101,6 +101,14 @@ impl Atoms {
         Ok(Self { exact: Level::new(times, masses), levels: [const { OnceLock::new() }; LEVELS], span })
     }
 
+    pub fn times(&self) -> &[f64] {
+        &self.exact.times
+    }
+
+    pub fn masses(&self) -> &[f64] {
+        &self.exact.masses
+    }
+
     fn first(&self) -> f64 {
         self.exact.times[0]
     }

@@ -1,0 +1,120 @@
+"""Times under Markovian arrivals, from transforms that the core gives to the right of the imaginary axis."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from lifoq import _core as core
+from lifoq._checks import Floats
+from lifoq._errors import AccuracyWarning, NoFormulaError, warn
+from lifoq._numerics import extrapolation
+from lifoq._numerics.series import Expansion
+from lifoq.arrivals import MarkovianArrivals
+from lifoq.distributions.decomposition import Decomposition
+from lifoq.distributions.law import Law
+from lifoq.distributions.smoothness import Regularity
+from lifoq.results.inverted import TransformSpec
+from lifoq.results.known_part import KnownPart, known_measure
+
+# The errors allowed in a tail: for a smooth law, and for any other.
+_SMOOTH_TOLERANCE, _TOLERANCE = 1e-7, 1e-5
+# The error of a transform, as a multiple of rounding, before the queue magnifies it.
+_CONDITION = 300.0
+# An extrapolated moment with a greater relative error than the first warns, and than the second is refused.
+_GOOD_MOMENT, _USABLE_MOMENT = 1e-4, 3e-2
+
+
+def passage(
+    queue: core.Stationary, arrivals: MarkovianArrivals, service: Law, initial: Floats, finite: Callable[[int], bool]
+) -> TransformSpec:
+    """From a customer's first service, in a phase of the law ``initial``, to its departure.
+
+    ``service`` is the time that it needs if nothing interrupts it.
+    """
+    transform, means = queue.passage(initial), queue.descendants @ queue.dilated
+
+    @cache
+    def uninterrupted() -> KnownPart | None:
+        parts = arrivals._core.uninterrupted(initial, service._as_core_service(decomposed=True))
+        return known_measure(Decomposition.of_parts(parts))
+
+    return TransformSpec(
+        transform,
+        _expansion(transform, lambda: float(initial @ means), service._scale, means.max() * _magnification(queue), 0),
+        finite,
+        service,
+        _fastest_rate(arrivals),
+        positive=service.sf(0),
+        low=service.support()[0],
+        condition=_CONDITION / (1 - queue.load),
+        least_tolerance=_tolerance(service),
+        known=uninterrupted,
+        right_of_axis_only=True,
+    )
+
+
+def workload(
+    queue: core.Stationary, arrivals: MarkovianArrivals, service: Law, finite: Callable[[int], bool]
+) -> TransformSpec | None:
+    """The workload at a random time, if the rule has a formula for it."""
+    transform, scale = queue.workload(ladder=False), service._scale
+    if transform is None:
+        return None
+
+    def mean() -> float:
+        return _extrapolated(queue.workload(ladder=True) or transform, 1, scale, scale, scale)
+
+    return TransformSpec(
+        transform,
+        _expansion(transform, mean, scale, scale * _magnification(queue), scale),
+        finite,
+        service,
+        _fastest_rate(arrivals),
+        positive=queue.load,
+        condition=_CONDITION + 4 * _magnification(queue),
+        least_tolerance=_tolerance(service),
+        right_of_axis_only=True,
+    )
+
+
+def _tolerance(service: Law) -> float:
+    return _SMOOTH_TOLERANCE if service._smoothness.regularity is Regularity.SMOOTH else _TOLERANCE
+
+
+def _fastest_rate(arrivals: MarkovianArrivals) -> float:
+    return float(arrivals.d1.sum(axis=1).max())
+
+
+def _magnification(queue: core.Stationary) -> float:
+    """The most customers that a passage serves on average."""
+    return float(queue.descendants.sum(axis=1).max())
+
+
+def _expansion(
+    transform: core.Transform, mean: Callable[[], float], shortest: float, longest: float, noisy_beyond: float
+) -> Expansion:
+    @cache
+    def coefficient(order: int) -> float:
+        if order < 2:
+            return mean() if order else 1.0
+        return _extrapolated(transform, order, shortest, longest, noisy_beyond) / math.factorial(order)
+
+    return lambda order: np.array([coefficient(k) for k in range(order + 1)])
+
+
+def _extrapolated(transform: core.Transform, order: int, shortest: float, longest: float, noisy_beyond: float) -> float:
+    """A moment of a law with these time scales. Its transform loses digits as 1 / s passes ``noisy_beyond``."""
+    s = np.exp2(-np.arange(24 + order + math.log2(max(longest / shortest, 1)))) / shortest
+    complements = np.array([transform.complement(point).real for point in s])
+    noise = 1e-14 * complements * (1 + (0.1 / (s * noisy_beyond) if noisy_beyond else 0))
+    value, error = extrapolation.moment(order, s, complements, noise)
+    if not error < _USABLE_MOMENT:
+        raise NoFormulaError(
+            f"under Markovian arrivals the moment of order {order} is extrapolated, which fails for this model; "
+            "simulate() estimates it"
+        )
+    if error > _GOOD_MOMENT:
+        warn(f"the moment of order {order} is extrapolated, and may be off by {error:.0e} of itself", AccuracyWarning)
+    return value

@@ -1,0 +1,207 @@
+//! Quadrature over the length t of a service whose attempts all have that length.
+//!
+//! The integrand is a function of e^(D₀t) and of ζ = e^(-st). The range is cut into panels that the first is smooth on.
+//! A panel gets a Gauss rule of the service law while ζ turns slowly. Otherwise ζ is taken as a second variable: the
+//! integrand is a short Fourier series in it, and each harmonic is integrated by Filon's method.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::{Arc, OnceLock};
+
+use nalgebra::DVector;
+
+use super::attempts::{Attempt, Pattern};
+use super::{Interruptions, Stay};
+use crate::exact::Service;
+use crate::markov::{Process, TimeScales};
+use crate::numerics::matrix::{Matrix, complex, gth};
+use crate::numerics::quadrature::{FILON_NODES, chebyshev_times, filon_weights, gauss_rule};
+use crate::numerics::transform::{C, Lst};
+
+/// The error aimed for is e^-DIGITS.
+const DIGITS: f64 = 28.0;
+const ORDERS: [usize; 12] = [2, 4, 6, 8, 12, 16, 20, 24, 32, 40, 52, 64];
+const MAX_HARMONICS: f64 = 24.0;
+/// Beyond this many times the longest mean gap, the number of attempts would overflow.
+const HORIZON: f64 = 650.0;
+
+/// e^(D₀t) and its integral from 0 to t, on the pattern.
+struct Node {
+    time: f64,
+    weight: f64,
+    survival: Vec<f64>,
+    integral: Vec<f64>,
+}
+
+/// The services above `low` and up to `high`.
+pub struct Panel {
+    pub low: f64,
+    pub high: f64,
+    pub mass: f64,
+    pub law: Service,
+    /// The law as atoms, or as a fine rule.
+    pub atoms: Vec<(f64, f64)>,
+    /// The logarithm of its share of the mean time at the server, at most.
+    log_share: f64,
+    /// A rule of each order, and last the atoms themselves.
+    gauss: [OnceLock<Vec<Node>>; ORDERS.len() + 1],
+    chebyshev: OnceLock<Vec<Node>>,
+}
+
+/// Panels whose width is at most `reach` over the fastest rate that still matters there.
+pub fn panels(service: &Service, scales: &TimeScales, reach: f64) -> Vec<Panel> {
+    let ((first, last), slowest) = (service.range(), scales.slowest());
+    let (mut panels, mut low, mut most) = (Vec::<Panel>::new(), 0.0_f64, f64::NEG_INFINITY);
+    loop {
+        let width = (reach / scales.fastest_at(low)).min(low.max(2.0 / scales.fastest_at(0.0)));
+        let far = low * slowest > HORIZON;
+        let high = if far { f64::INFINITY } else { low + width };
+        let window = (high >= first).then(|| service.window(if low == 0.0 { -1.0 } else { low }, high)).flatten();
+        if let Some((mass, law)) = window {
+            let (from, to) = law.range();
+            let atoms = if far { vec![(low, 1.0)] } else { law.atoms((to - from) / 8.0) };
+            let (from, to) = if far { (low, low) } else { (from, to) };
+            let log_share = mass.ln() + slowest * to;
+            most = most.max(mass.ln() + slowest * from);
+            if log_share > most - 2.0 * DIGITS {
+                let (gauss, chebyshev) = Default::default();
+                panels.push(Panel { low: from, high: to, mass, law, atoms, log_share, gauss, chebyshev });
+            }
+        }
+        if high >= last {
+            break;
+        }
+        low = high;
+    }
+    // Under Erlang gaps the time grows more slowly than e^(slowest t), so the shares are left as bounds.
+    panels.iter_mut().for_each(|panel| panel.log_share = panel.log_share.min(0.0));
+    panels
+}
+
+enum Choice {
+    /// No attempt is completed in time to matter.
+    Never,
+    /// An index into `ORDERS`.
+    Gauss(usize),
+    Harmonics(usize),
+}
+
+/// What all the services of a model share.
+pub struct Clock {
+    pub process: Process,
+    pub pattern: Pattern,
+    pub scales: TimeScales,
+}
+
+impl Clock {
+    pub fn new(process: &Process) -> Arc<Self> {
+        Arc::new(Self { process: process.clone(), pattern: Pattern::new(process), scales: TimeScales::new(process) })
+    }
+
+    /// The stay at s = 0 of a service of this length.
+    pub fn constant(&self, length: f64, interruptions: &Interruptions) -> Stay {
+        let Node { survival, integral, .. } = self.node(length, 1.0);
+        let [time, ending] = [integral, survival].map(|entries| entries.into_iter().map(C::from).collect());
+        self.pattern.section(C::ZERO, &[Attempt { weight: C::ONE, time, ending }])(interruptions)
+    }
+
+    fn node(&self, time: f64, weight: f64) -> Node {
+        let (survival, integral) = gth::exponential(&self.process.d0, &self.process.rates(), time);
+        // Far smaller entries could not matter, and their products would be subnormal, and slow.
+        let least = 1e-60 * survival.max();
+        let survival = self.pattern.entries(&survival.map(|entry| if entry < least { 0.0 } else { entry }));
+        Node { time, weight, survival, integral: self.pattern.entries(&integral) }
+    }
+
+    fn choose(&self, panel: &Panel, s: C) -> Choice {
+        let (width, size) = (panel.high - panel.low, s.norm());
+        // A discount bounds the time at the server, and with it the share of a long service.
+        let log_share = panel.log_share.min(panel.mass.ln() + (self.scales.fastest_at(0.0) / s.re).ln_1p());
+        let digits = DIGITS + log_share - s.re * panel.low;
+        if digits < -4.0 && s.re * panel.low > 4.0 {
+            return Choice::Never;
+        }
+        // A Gauss rule converges as fast as the Bernstein ellipse through the nearest pole is wide.
+        let distance = 2.0 * PI / (self.scales.fastest_at(panel.low) * width);
+        let smooth = 0.5 * digits / distance.asinh();
+        let fall = (size / self.scales.arrival_rate_after(panel.low)).ln() + s.re * panel.low;
+        let harmonics = (digits / fall.max(1.5)).max(0.0);
+        let order = smooth + 1.0 + (0.3 * size * width * (1.0 + harmonics) + (size * width * digits / 8.0).max(0.0).sqrt());
+        let place = ORDERS.partition_point(|&nodes| nodes < panel.atoms.len().min(order as usize + 1));
+        let turns = (digits / fall.max(0.0)).clamp(1.0, MAX_HARMONICS).ceil() as usize;
+        if place < ORDERS.len() || s == C::ZERO {
+            Choice::Gauss(place.min(ORDERS.len() - 1))
+        } else if panel.atoms.len() <= FILON_NODES * (turns + 1) && panel.law.is_atomic() {
+            Choice::Gauss(ORDERS.len())
+        } else {
+            Choice::Harmonics(turns)
+        }
+    }
+
+    /// The nodes of the integral over these panels.
+    pub fn attempts(&self, panels: &[Panel], s: C) -> Vec<Attempt> {
+        let phases = self.process.phases();
+        let shifted = Matrix::from_diagonal_element(phases, phases, s) - complex(&self.process.d0);
+        let resolvent = shifted.clone().lu().try_inverse().unwrap_or(shifted * C::from(f64::NAN));
+        // A = ζJ + (sI - D₀)⁻¹((1 - ζ)I - sζJ), with J the undiscounted integral. Nothing cancels at a small s.
+        let attempt = |node: &Node, weight: C, zeta: Lst| {
+            let integral = node.integral.iter().map(|&entry| zeta.value * entry);
+            let rest = integral.clone().zip(self.pattern.ones()).map(|(entry, one)| one * zeta.complement - s * entry);
+            let rest = if s == C::ZERO { rest.collect() } else { self.pattern.product(&resolvent, &Vec::from_iter(rest)) };
+            let ending = node.survival.iter().map(|&entry| zeta.value * entry).collect();
+            Attempt { weight, time: integral.zip(rest).map(|(a, b)| a + b).collect(), ending }
+        };
+        let (mut attempts, mut never) = (Vec::new(), 0.0);
+        for panel in panels {
+            match self.choose(panel, s) {
+                Choice::Never => never += panel.mass,
+                Choice::Gauss(place) => {
+                    let rule = || gauss_rule(&panel.atoms, ORDERS.get(place).copied().unwrap_or(usize::MAX));
+                    let nodes = || rule().into_iter().map(|(time, mass)| self.node(time, panel.mass * mass)).collect();
+                    let nodes = panel.gauss[place].get_or_init(nodes).iter();
+                    attempts.extend(nodes.map(|node| attempt(node, node.weight.into(), Lst::of_constant(node.time, s))));
+                }
+                Choice::Harmonics(turns) => {
+                    let nodes = || chebyshev_times(panel.low, panel.high).map(|time| self.node(time, 0.0)).collect();
+                    for (zeta, weights) in circle(panel, s, turns) {
+                        let nodes = panel.chebyshev.get_or_init(nodes).iter().zip(&weights);
+                        attempts.extend(nodes.map(|(node, &weight)| attempt(node, weight, Lst::from_value(zeta))));
+                    }
+                }
+            }
+        }
+        if never > 0.0 {
+            let (time, ending) = (self.pattern.entries(&resolvent), self.pattern.ones().map(|_| C::ZERO).collect());
+            attempts.push(Attempt { weight: never.into(), time, ending });
+        }
+        attempts
+    }
+
+    /// That of a sum over the `attempts`.
+    pub fn cost(&self, panels: &[Panel], s: C) -> f64 {
+        let cost = |panel: &Panel| match self.choose(panel, s) {
+            Choice::Never => 0.0,
+            Choice::Gauss(place) => {
+                panel.atoms.len().min(ORDERS.get(place).copied().unwrap_or(usize::MAX)) as f64 * self.pattern.cost()
+            }
+            Choice::Harmonics(turns) => {
+                (FILON_NODES * (turns + 1)) as f64 * (self.pattern.cost() + 0.2 * panel.law.transform.cost(s))
+            }
+        };
+        panels.iter().map(cost).sum::<f64>() + self.pattern.cost()
+    }
+}
+
+/// Values of ζ on a circle, each with weights at the Chebyshev times: a discrete Fourier transform of Filon's weights.
+fn circle(panel: &Panel, s: C, turns: usize) -> impl Iterator<Item = (C, DVector<C>)> {
+    let (radius, points) = ((-s.re * panel.low).exp(), turns as f64 + 1.0);
+    let harmonic = |n: usize| {
+        let weights = filon_weights(&*panel.law.transform, panel.low, panel.high, s * n as f64);
+        weights.scale(panel.mass / points / radius.powi(n as i32))
+    };
+    let harmonics: Vec<DVector<C>> = (0..=turns).map(harmonic).collect();
+    (0..=turns).map(move |point| {
+        let angle = TAU * point as f64 / points;
+        let terms = harmonics.iter().enumerate().map(|(n, weights)| weights * C::cis(-angle * n as f64));
+        (C::from_polar(radius, angle), terms.sum())
+    })
+}

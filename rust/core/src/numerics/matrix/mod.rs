@@ -1,0 +1,57 @@
+//! Small dense matrices: what nalgebra lacks for stiff Markov chains and for functions of a matrix.
+
+pub mod function;
+pub mod gth;
+pub mod lanes;
+pub mod schur;
+
+use nalgebra::{DMatrix, DVector, Dim, Dyn, OMatrix};
+
+use super::transform::C;
+use super::vector::simd_dispatch;
+
+pub type Matrix = DMatrix<C>;
+pub type Vector = DVector<C>;
+
+pub fn complex<R: Dim, K: Dim>(real: &OMatrix<f64, R, K>) -> OMatrix<C, R, K>
+where
+    nalgebra::DefaultAllocator: nalgebra::allocator::Allocator<R, K>,
+{
+    real.map(C::from)
+}
+
+/// The real part, without the negative entries that rounding leaves.
+pub fn non_negative<K: Dim>(matrix: &OMatrix<C, Dyn, K>) -> OMatrix<f64, Dyn, K>
+where
+    nalgebra::DefaultAllocator: nalgebra::allocator::Allocator<Dyn, K>,
+{
+    matrix.map(|entry| if entry.re < 0.0 { 0.0 } else { entry.re })
+}
+
+/// The product. nalgebra vectorises it only for real numbers.
+pub fn times(a: &Matrix, b: &Matrix) -> Matrix {
+    let mut product = Matrix::zeros(a.nrows(), b.ncols());
+    simd_dispatch(
+        #[inline(always)]
+        || {
+            let columns = product.as_mut_slice().chunks_mut(a.nrows());
+            for (sums, factors) in columns.zip(b.as_slice().chunks(b.nrows())) {
+                for (column, &factor) in a.as_slice().chunks(a.nrows()).zip(factors) {
+                    sums.iter_mut().zip(column).for_each(|(sum, &entry)| *sum += entry * factor);
+                }
+            }
+        },
+    );
+    product
+}
+
+/// The greatest |re| + |im| of the entries, or NaN.
+pub fn size<'a>(entries: impl IntoIterator<Item = &'a C>) -> f64 {
+    entries.into_iter().map(C::l1_norm).fold(0.0, |most, next| if next > most || next.is_nan() { next } else { most })
+}
+
+/// Sets the diagonal so that the rows have these sums.
+pub fn set_row_sums(matrix: &mut Matrix, sums: &Vector) {
+    matrix.fill_diagonal(C::ZERO);
+    matrix.set_diagonal(&(sums - matrix.column_sum()));
+}
