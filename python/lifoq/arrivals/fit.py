@@ -12,6 +12,7 @@ import numpy as np
 from lifoq import _checks
 from lifoq import _core as core
 from lifoq._checks import Floats
+from lifoq.arrivals.calibration import calibrated
 from lifoq.arrivals.gaps import observed_gaps
 from lifoq.arrivals.hidden_chain import HiddenChain
 
@@ -37,7 +38,7 @@ def fit_matrices(arrival_times: Any, phases: int | None) -> tuple[Floats, Floats
             best = chain
         elif states >= 2 * best.states:
             break
-    return best.matrices(rate)
+    return (calibrated(best, gaps) if best.states > 1 else best).matrices(rate)
 
 
 def _criterion(chain: HiddenChain, count: int) -> float:
