@@ -10,8 +10,7 @@ use lifoq_core::numerics::transform::compose::CountLaw;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::arrays::{Field, field};
-use crate::quadrature::PyDensity;
+use crate::quadrature::{Parts, PyDensity};
 use crate::to_python;
 use crate::transform::{PyAtoms, PyTransform};
 
@@ -23,6 +22,10 @@ impl PyRule {
     #[new]
     fn new(name: &str, parameters: Vec<f64>) -> PyResult<Self> {
         Rule::named(name, &parameters).map(Self).map_err(to_python)
+    }
+
+    fn unpreempted(&self, py: Python<'_>, service: &PyService) -> PyResult<Parts> {
+        Parts::new(py, &self.0.unpreempted(&service.0))
     }
 }
 
@@ -57,30 +60,6 @@ impl PyService {
             (*weight, Part::Density { table: table.get().density.clone(), transform: transform.get().0.clone() })
         });
         Self(Service { transform: transform.0.clone(), mean, longest, parts: atoms.chain(densities).collect() })
-    }
-}
-
-/// A measure: its atoms in any order, and its densities, each with its mass.
-#[pyclass(module = "lifoq._core", frozen, get_all)]
-pub struct Parts {
-    values: Field,
-    masses: Field,
-    densities: Vec<Py<PyDensity>>,
-}
-
-impl Parts {
-    pub fn new(py: Python<'_>, parts: &[(f64, Part)]) -> PyResult<Self> {
-        let (mut values, mut masses, mut densities) = (Vec::new(), Vec::new(), Vec::new());
-        for (weight, part) in parts {
-            match part {
-                Part::Atoms(atoms) => {
-                    values.extend(atoms.times());
-                    masses.extend(atoms.masses().iter().map(|mass| weight * mass));
-                }
-                Part::Density { table, .. } => densities.push(Py::new(py, PyDensity::new(table.clone(), *weight))?),
-            }
-        }
-        Ok(Self { values: field(py, values), masses: field(py, masses), densities })
     }
 }
 

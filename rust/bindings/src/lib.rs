@@ -32,7 +32,7 @@ mod _core {
     #[pymodule_export]
     use crate::inversion::{Inverse, PyInverter};
     #[pymodule_export]
-    use crate::kernel::{Parts, PyKernel, PyRule, PyService};
+    use crate::kernel::{PyKernel, PyRule, PyService};
     #[pymodule_export]
     use crate::law::PyLaw;
     #[pymodule_export]
@@ -40,7 +40,7 @@ mod _core {
     #[pymodule_export]
     use crate::matrix::{Bounded, LeastRoot, PyMatrixQueue, PyOverflows, PyStationary};
     #[pymodule_export]
-    use crate::quadrature::PyDensity;
+    use crate::quadrature::{Parts, PyDensity};
     #[pymodule_export]
     use crate::recursions::{MaxQueueTails, Progeny, busy_period_customers, max_queue_log_tails, solve_renewal};
     #[pymodule_export]

@@ -7,7 +7,8 @@ use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use crate::arrays::{Field, Matrix, field, from_numpy, to_numpy};
-use crate::kernel::{Parts, PyService};
+use crate::kernel::PyService;
+use crate::quadrature::Parts;
 use crate::signals::interruptible;
 use crate::to_python;
 

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use lifoq_core::exact::Part;
 use lifoq_core::numerics::quadrature::{self, Density, Source, Tabulation};
 use lifoq_core::{Error, Result};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 
+use crate::arrays::{Field, field};
 use crate::to_python;
 use crate::transform::PyTransform;
 
@@ -55,12 +57,6 @@ pub struct PyDensity {
     has_edges: bool,
 }
 
-impl PyDensity {
-    pub fn new(density: Arc<Density>, mass: f64) -> Self {
-        Self { density, mass, has_edges: true }
-    }
-}
-
 #[pymethods]
 impl PyDensity {
     #[staticmethod]
@@ -83,6 +79,11 @@ impl PyDensity {
         Ok(Self { density, mass: masses.iter().sum(), has_edges: true })
     }
 
+    fn atoms(&self, py: Python<'_>, cuts: PyReadonlyArray1<f64>) -> PyResult<Parts> {
+        let (values, masses): (Vec<f64>, Vec<f64>) = self.density.atoms(cuts.as_slice()?).into_iter().unzip();
+        Ok(Parts { values: field(py, values), masses: field(py, masses), densities: Vec::new() })
+    }
+
     fn transform(&self) -> PyTransform {
         PyTransform(self.density.clone())
     }
@@ -96,3 +97,28 @@ impl PyDensity {
         caller.finish(result)
     }
 }
+
+/// A measure: its atoms in any order, and its densities, each with its mass.
+#[pyclass(module = "lifoq._core", frozen, get_all)]
+pub struct Parts {
+    values: Field,
+    masses: Field,
+    densities: Vec<Py<PyDensity>>,
+}
+
+impl Parts {
+    pub fn new(py: Python<'_>, parts: &[(f64, Part)]) -> PyResult<Self> {
+        let (mut values, mut masses, mut densities) = (Vec::new(), Vec::new(), Vec::new());
+        for (weight, part) in parts {
+            match part {
+                Part::Atoms(atoms) => {
+                    values.extend(atoms.times());
+                    masses.extend(atoms.masses().iter().map(|mass| weight * mass));
+                }
+                Part::Density { table, .. } => densities.push(Py::new(py, PyDensity { density: table.clone(), mass: *weight, has_edges: true })?),
+            }
+        }
+        Ok(Self { values: field(py, values), masses: field(py, masses), densities })
+    }
+}
+

@@ -18,14 +18,20 @@ pub trait Kernel: Send + Sync {
     /// The transform of the time at the server that is not the customer's own service.
     fn wasted(&self, s: C) -> Lst;
 
-    /// The transform of what is left of the service found in progress.
-    fn remaining(&self, s: C) -> Lst;
+    /// The transform of what is left of the service found in progress; NaN without a formula.
+    fn remaining(&self, _s: C) -> Lst {
+        Lst::DIVERGENT
+    }
 
-    /// The transform of the work that a preempted customer holds.
-    fn suspended(&self, s: C) -> Lst;
+    /// The transform of the work that a preempted customer holds; NaN without a formula.
+    fn suspended(&self, _s: C) -> Lst {
+        Lst::DIVERGENT
+    }
 
     /// That of `remaining` or `suspended`.
-    fn held_cost(&self, s: C) -> f64;
+    fn held_cost(&self, _s: C) -> f64 {
+        1.0
+    }
 
     /// 1 - Ψ(s, 1 - y).
     fn complement(&self, s: C, y: C) -> C {

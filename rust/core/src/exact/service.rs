@@ -26,6 +26,10 @@ pub enum Part {
 }
 
 impl Service {
+    pub fn constant(time: f64) -> Self {
+        Self::of_parts(Vec::from_iter(Part::of_atoms(vec![time], &[1.0]))).expect("the atom has weight").1
+    }
+
     /// The total weight of some parts, and their law. It is `None` without weight.
     pub fn of_parts(mut parts: Vec<(f64, Part)>) -> Option<(f64, Self)> {
         let total: f64 = parts.iter().map(|part| part.0).sum();
@@ -67,13 +71,13 @@ impl Service {
         ranges.fold((f64::INFINITY, 0.0), |(low, high), range| (low.min(range.0), high.max(range.1)))
     }
 
-    /// Times in rising order, with masses: its own atoms, and a Gauss rule at least every `step` of a density.
-    pub fn atoms(&self, step: f64) -> Vec<(f64, f64)> {
+    /// Times in rising order, with masses: its own atoms, and Gauss rules between the `cuts` for a density.
+    pub fn atoms(&self, cuts: &[f64]) -> Vec<(f64, f64)> {
         let mut all = Vec::new();
         for (weight, part) in &self.parts {
             let atoms = match part {
                 Part::Atoms(atoms) => atoms.times().iter().copied().zip(atoms.masses().iter().copied()).collect(),
-                Part::Density { table, .. } => table.atoms(step),
+                Part::Density { table, .. } => table.atoms(cuts),
             };
             all.extend(atoms.into_iter().map(|(time, mass)| (time, weight * mass)).filter(|atom| atom.1 > 0.0));
         }
@@ -101,7 +105,7 @@ impl Part {
         (mass, Self::Density { transform: table.clone(), table })
     }
 
-    fn transform(&self) -> Shared {
+    pub fn transform(&self) -> Shared {
         match self {
             Self::Atoms(atoms) => atoms.clone(),
             Self::Density { transform, .. } => transform.clone(),

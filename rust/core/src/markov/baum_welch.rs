@@ -58,6 +58,16 @@ pub fn expectation(
     }
 }
 
+/// `std::array::from_fn` is not inlined, and so not vectorised.
+#[inline(always)]
+fn each<T: Copy, const M: usize>(entry: impl Fn(usize) -> T) -> [T; M] {
+    let mut entries = [entry(0); M];
+    for (j, slot) in entries.iter_mut().enumerate() {
+        *slot = entry(j);
+    }
+    entries
+}
+
 #[inline(always)]
 fn times_matrix<const M: usize>(vector: &[f64; M], rows: &[[f64; M]; M]) -> [f64; M] {
     // Two sums halve the chain of dependent additions.
@@ -68,17 +78,17 @@ fn times_matrix<const M: usize>(vector: &[f64; M], rows: &[[f64; M]; M]) -> [f64
             odd[j] += vector[i + 1] * rows[i + 1][j];
         }
     }
-    std::array::from_fn(|j| even[j] + odd[j])
+    each(|j| even[j] + odd[j])
 }
 
 #[inline(always)]
 fn scaled<const M: usize>(vector: [f64; M], factor: f64) -> [f64; M] {
-    std::array::from_fn(|j| vector[j] * factor)
+    each(|j| vector[j] * factor)
 }
 
 #[inline(always)]
 fn product<const M: usize>(a: &[f64; M], b: &[f64; M]) -> [f64; M] {
-    std::array::from_fn(|j| a[j] * b[j])
+    each(|j| a[j] * b[j])
 }
 
 /// The same with M states, of which those beyond the chain's are never entered.
@@ -89,11 +99,11 @@ fn padded<const M: usize>(
     interrupted: &dyn Fn() -> bool,
 ) -> Result<Expectation> {
     let states = chain.rates.len();
-    let pad = |values: &[f64]| -> [f64; M] { std::array::from_fn(|j| values.get(j).copied().unwrap_or(0.0)) };
+    let pad = |values: &[f64]| -> [f64; M] { each(|j| values.get(j).copied().unwrap_or(0.0)) };
     let entry = |i: usize, j: usize| chain.transitions.get((i, j)).copied().unwrap_or(0.0);
-    let forward: [[f64; M]; M] = std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j)));
-    let backward: [[f64; M]; M] = std::array::from_fn(|i| std::array::from_fn(|j| entry(j, i)));
-    let rates: [f64; M] = std::array::from_fn(|j| chain.rates[j.min(states - 1)]);
+    let forward: [[f64; M]; M] = each(|i| each(|j| entry(i, j)));
+    let backward: [[f64; M]; M] = each(|i| each(|j| entry(j, i)));
+    let rates: [f64; M] = each(|j| chain.rates[j.min(states - 1)]);
     let levels = rates.map(|rate| chain.shape * libm::log(rate));
 
     // Row t + 1 of `filtered` is the state of gap t given the gaps so far, up to a factor.
@@ -110,9 +120,9 @@ fn padded<const M: usize>(
             #[inline(always)]
             || {
                 for (logs, &gap) in likelihoods.iter_mut().zip(block) {
-                    let plain: [f64; M] = std::array::from_fn(|j| levels[j] - rates[j] * gap);
+                    let plain: [f64; M] = each(|j| levels[j] - rates[j] * gap);
                     let best = plain.iter().fold(f64::MIN, |best, &log| if log > best { log } else { best });
-                    *logs = std::array::from_fn(|j| (plain[j] - best).max(MIN_LOG_RATIO));
+                    *logs = each(|j| if plain[j] - best > MIN_LOG_RATIO { plain[j] - best } else { MIN_LOG_RATIO });
                     log_likelihood += best;
                 }
                 vector::exp(likelihoods.as_flattened_mut());
@@ -132,14 +142,14 @@ fn padded<const M: usize>(
                 let mut future = scaled(later, 1.0 / vector::sum(&product(&state, &later)));
                 for t in (0..count).rev() {
                     let (weights, ahead) = (product(&filtered[t + 1], &future), product(&likelihoods[t], &future));
-                    times = std::array::from_fn(|j| times[j] + weights[j] * block[t]);
+                    times = each(|j| times[j] + weights[j] * block[t]);
                     (likelihoods[t], future) = (ahead, times_matrix(&ahead, &backward));
                 }
                 for (i, rows) in pairs.as_chunks_mut::<2>().0.iter_mut().enumerate() {
                     let [mut first, mut second] = *rows;
                     for (before, ahead) in filtered.iter().zip(likelihoods.iter()) {
-                        first = std::array::from_fn(|j| first[j] + before[2 * i] * ahead[j]);
-                        second = std::array::from_fn(|j| second[j] + before[2 * i + 1] * ahead[j]);
+                        first = each(|j| first[j] + before[2 * i] * ahead[j]);
+                        second = each(|j| second[j] + before[2 * i + 1] * ahead[j]);
                     }
                     *rows = [first, second];
                 }

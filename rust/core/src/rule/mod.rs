@@ -1,5 +1,6 @@
 //! The preemption rules, one to a file: what a preemption does under each, and its kernel.
 
+mod checkpoint;
 mod resample;
 mod restart;
 mod resume;
@@ -7,7 +8,7 @@ mod resume;
 use std::sync::Arc;
 
 use crate::exact::kernel::Kernel;
-use crate::exact::{Service, matrix};
+use crate::exact::{Part, Service, matrix};
 use crate::markov::Process;
 use crate::{Error, Result};
 
@@ -38,6 +39,11 @@ trait Formulas {
     fn kernel(&self, rate: f64, service: &Service) -> Result<Arc<dyn Kernel>>;
 
     fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>>;
+
+    /// The law of the time at the server if nothing preempts.
+    fn unpreempted(&self, service: &Service) -> Vec<(f64, Part)> {
+        service.parts.clone()
+    }
 }
 
 /// The registry. A new rule is added here, to `Rule::named` and to `with_rule`.
@@ -46,6 +52,7 @@ pub enum Rule {
     Resume(resume::Resume),
     Resample(resample::Resample),
     Restart(restart::Restart),
+    Checkpoint(checkpoint::Checkpoint),
 }
 
 /// Evaluates an expression with the rule as its own type, so that generic code is compiled for each.
@@ -55,6 +62,7 @@ macro_rules! with_rule {
             $crate::Rule::Resume($name) => $body,
             $crate::Rule::Resample($name) => $body,
             $crate::Rule::Restart($name) => $body,
+            $crate::Rule::Checkpoint($name) => $body,
         }
     };
 }
@@ -66,6 +74,7 @@ impl Rule {
             ("resume", []) => Self::Resume(resume::Resume),
             ("resample", []) => Self::Resample(resample::Resample),
             ("restart", []) => Self::Restart(restart::Restart),
+            ("checkpoint", &[interval, cost]) => checkpoint::Checkpoint::rule(interval, cost)?,
             _ => return Err(Error::Invalid(format!("no rule is {name}{parameters:?}"))),
         })
     }
@@ -78,5 +87,9 @@ impl Rule {
     /// Its kernel under Markovian arrivals.
     pub fn matrix_kernel(self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
         with_rule!(self, rule => rule.matrix_kernel(process, service))
+    }
+
+    pub fn unpreempted(self, service: &Service) -> Vec<(f64, Part)> {
+        with_rule!(self, rule => rule.unpreempted(service))
     }
 }

@@ -34,12 +34,6 @@ impl Transition {
     pub fn identity(phases: usize) -> Self {
         Self { matrix: Matrix::identity(phases, phases), complement: Vector::zeros(phases) }
     }
-
-    /// One time, and then the other.
-    pub fn then(&self, next: &Self) -> Self {
-        let complement = &self.complement + &self.matrix * &next.complement;
-        Self { matrix: times(&self.matrix, &next.matrix), complement }
-    }
 }
 
 /// Interruptions, as the customer in service meets them.
@@ -67,6 +61,11 @@ pub struct Stay {
 impl Stay {
     pub fn zero(phases: usize) -> Self {
         Self { ending: Matrix::zeros(phases, phases), time: Matrix::zeros(phases, phases) }
+    }
+
+    pub fn add(&mut self, weight: f64, other: &Self) {
+        self.ending.zip_apply(&other.ending, |sum, entry| *sum += weight * entry);
+        self.time.zip_apply(&other.time, |sum, entry| *sum += weight * entry);
     }
 
     pub fn transition(&self, interruptions: &Interruptions) -> Transition {

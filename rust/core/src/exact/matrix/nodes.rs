@@ -58,7 +58,7 @@ pub fn panels(service: &Service, scales: &TimeScales, reach: f64) -> Vec<Panel> 
         let window = (high >= first).then(|| service.window(if low == 0.0 { -1.0 } else { low }, high)).flatten();
         if let Some((mass, law)) = window {
             let (from, to) = law.range();
-            let atoms = if far { vec![(low, 1.0)] } else { law.atoms((to - from) / 8.0) };
+            let atoms = if far { vec![(low, 1.0)] } else { law.atoms(&[1, 2, 3, 4, 5, 6, 7].map(|k| from + (to - from) * f64::from(k) / 8.0)) };
             let (from, to) = if far { (low, low) } else { (from, to) };
             let log_share = mass.ln() + slowest * to;
             most = most.max(mass.ln() + slowest * from);

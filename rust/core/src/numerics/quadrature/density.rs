@@ -53,7 +53,7 @@ impl Density {
         Self::new(steps.map(flat).collect(), abscissa)
     }
 
-    pub(super) fn abscissa(&self) -> f64 {
+    pub fn abscissa(&self) -> f64 {
         self.abscissa
     }
 

@@ -6,8 +6,8 @@ use super::{Density, Panel};
 const MIN_MASS: f64 = 1e-300;
 /// One Gauss rule can follow an exponential whose logarithm changes by this much, and a smooth factor as well.
 const MAX_LOG_CHANGE: f64 = 4.0;
-/// A steep panel is followed through this many such steps, after which it has fallen below rounding.
-const MAX_STEPS: f64 = 16.0;
+/// A density that has fallen by this many e-folds has underflowed.
+const MAX_FALL: f64 = 720.0;
 
 fn fitted(low: f64, high: f64, log_density: impl Fn(f64) -> f64) -> Panel {
     let logs: Vec<f64> = Panel::probes(low, high).map(&log_density).collect();
@@ -44,21 +44,35 @@ impl Density {
         Self::with_mass(parts, f64::NEG_INFINITY)
     }
 
-    fn with_mass(panels: Vec<Panel>, abscissa: f64) -> Option<(f64, Self)> {
+    /// The total mass of some panels, and their law.
+    pub fn with_mass(panels: Vec<Panel>, abscissa: f64) -> Option<(f64, Self)> {
         let mass = Some(panels.iter().map(Panel::mass).sum()).filter(|&mass| mass > MIN_MASS)?;
         Some((mass, Self::new(panels, abscissa).ok()?))
     }
 
-    /// Times and masses that stand for the density, with a Gauss rule at least every `step`.
-    pub fn atoms(&self, step: f64) -> Vec<(f64, f64)> {
+    /// Times and masses that stand for the density: Gauss rules, none of which passes one of the rising `cuts`.
+    pub fn atoms(&self, cuts: &[f64]) -> Vec<(f64, f64)> {
         let mut atoms = Vec::new();
         for panel in self.panels() {
             let (width, change) = (panel.high - panel.low, panel.log_change());
-            let reach = width * (MAX_STEPS * MAX_LOG_CHANGE / change.abs()).min(1.0);
-            let count = (change.abs() / MAX_LOG_CHANGE).min(MAX_STEPS).max(reach / step).ceil().max(1.0);
-            let edge = |k: usize| if change > 0.0 { panel.high - reach } else { panel.low } + reach * k as f64 / count;
-            atoms.extend((0..count as usize).flat_map(|k| panel.nodes(edge(k), edge(k + 1))));
+            let reach = width * (MAX_FALL / change.abs()).min(1.0);
+            let (start, count) = (if change > 0.0 { panel.high - reach } else { panel.low }, change.abs().min(MAX_FALL));
+            let count = (count / MAX_LOG_CHANGE).ceil().max(1.0);
+            let mut edges = Vec::from_iter((0..=count as u32).map(|k| start + reach * f64::from(k) / count));
+            edges.extend(cuts[cuts.partition_point(|&cut| cut <= start)..].iter().take_while(|&&cut| cut < start + reach));
+            edges.sort_by(f64::total_cmp);
+            let pieces = edges.windows(2).filter(|ends| panel.log_mass_bound(ends[0], ends[1], 0.0) > -MAX_FALL);
+            atoms.extend(pieces.flat_map(|ends| panel.nodes(ends[0], ends[1])));
         }
         atoms
+    }
+
+    /// The law of a time that is moved by `shift` and then stretched by `factor`, as panels of this total `mass`.
+    pub fn moved(&self, mass: f64, shift: f64, factor: f64) -> impl Iterator<Item = Panel> {
+        self.panels().iter().filter_map(move |panel| {
+            let (low, high) = ((panel.low + shift) * factor, (panel.high + shift) * factor);
+            let log_density = |t: f64| panel.log_density(t / factor - shift, 0.0) + (mass / factor).ln();
+            (high > low && high.is_finite()).then(|| fitted(low, high, log_density))
+        })
     }
 }
