@@ -19,7 +19,7 @@ from lifoq.laws import (
     Weibull,
     as_law,
 )
-from lifoq.lifo import PreemptiveLIFO, Records, SamplePath, replay
+from lifoq.lifo import Checkpoint, PreemptiveLIFO, Records, SamplePath, best_checkpoint, replay
 from lifoq.mg1 import MG1, least_waiting_variance, waiting_variance_range
 from lifoq.orders import compare_max_queue, stochastically_smaller
 from lifoq.priority import AchievableRegion, RelativePriority
@@ -31,6 +31,7 @@ __all__ = [
     "MG1",
     "AccuracyWarning",
     "AchievableRegion",
+    "Checkpoint",
     "Deterministic",
     "Discrete",
     "Empirical",
@@ -56,6 +57,7 @@ __all__ = [
     "Weibull",
     "__version__",
     "as_law",
+    "best_checkpoint",
     "compare_max_queue",
     "least_waiting_variance",
     "make_report",

@@ -33,6 +33,14 @@ def product(a: Floats, b: Floats) -> Floats:
     return np.array([sum(_times(a[k], b[n - k]) for k in range(n + 1)) for n in range(len(a))])
 
 
+def bivariate_product(a: Floats, b: Floats) -> Floats:
+    """a b, for series in two variables."""
+    total = np.zeros(a.shape)
+    for j, i in np.argwhere(a):
+        total[j:, i:] += a[j, i] * b[: len(a) - j, : a.shape[1] - i]
+    return total
+
+
 def geometric(a: Floats) -> Floats:
     """1 / (1 - (a - a[0]))."""
     terms = one(a)

@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from lifoq._checks import Floats
+from lifoq.distributions.law import Law
 
 
 class Asymptote(NamedTuple):
@@ -19,3 +22,12 @@ class Asymptote(NamedTuple):
             lambda x: math.log(multiple) + self.logsf(factor * x),
             lambda x: math.log(multiple * factor) + self.logpdf(factor * x),
         )
+
+
+def subexponential(service: Law) -> Asymptote | None:
+    """A law's own tail, if that is known to be heavier than exp(-√x)."""
+    if service._tail.rate > 0 or not service._exactly_integrable:
+        return None
+    near, far = service.logsf(service._scale * np.array([1e10, 1e12]))
+    heavy = service._tail.tail_index < math.inf or far / near < 100**0.49
+    return Asymptote(service.logsf, service.logpdf) if heavy else None

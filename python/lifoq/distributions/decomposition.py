@@ -56,6 +56,12 @@ class Decomposition:
         return cls(distinct[totals > 0], totals[totals > 0], densities)
 
     @classmethod
+    def of_parts(cls, parts: _core.Parts) -> "Decomposition":
+        """From a measure that the core has made, whose mass may be under 1."""
+        densities = tuple(DensityPart(table.mass, table, table.transform()) for table in parts.densities)
+        return cls.of_atoms(parts.values, parts.masses, densities)
+
+    @classmethod
     def mixed(cls, parts: Iterable[tuple[float, "Decomposition"]]) -> "Decomposition":
         parts = list(parts)
         return cls.of_atoms(
@@ -80,9 +86,13 @@ class Decomposition:
             return x
         return self.values[np.searchsorted(0.5 * (self.values[:-1] + self.values[1:]), x)]
 
-    def transform(self) -> _core.Transform:
+    def transforms(self) -> list[tuple[float, _core.Transform]]:
+        """The weight and the transform of each part."""
         parts = [(weight, atoms.transform()) for weight, atoms in self.atoms]
-        parts += [(part.weight, part.transform) for part in self.densities]
+        return parts + [(part.weight, part.transform) for part in self.densities]
+
+    def transform(self) -> _core.Transform:
+        parts = self.transforms()
         return parts[0][1] if len(parts) == 1 else _core.Transform.mixture(parts)
 
     def sampler(self) -> _core.Law:

@@ -1,7 +1,9 @@
 """The queue in which the newest arrival preempts."""
 
+from lifoq.lifo.best_interval import best_checkpoint
 from lifoq.lifo.model import PreemptiveLIFO
 from lifoq.lifo.records import Records, SamplePath
 from lifoq.lifo.replaying import replay
+from lifoq.lifo.rules import Checkpoint
 
-__all__ = ["PreemptiveLIFO", "Records", "SamplePath", "replay"]
+__all__ = ["Checkpoint", "PreemptiveLIFO", "Records", "SamplePath", "best_checkpoint", "replay"]

@@ -13,8 +13,8 @@ from lifoq._checks import Floats
 from lifoq._numerics import series
 from lifoq._numerics.bisection import bisect
 from lifoq.arrivals.batch import Batch, CountLaw
-from lifoq.lifo.rules import Kernel
 from lifoq.distributions.asymptote import Asymptote
+from lifoq.lifo.rules import Kernel
 
 
 class BranchingProcess:

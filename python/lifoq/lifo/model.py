@@ -8,19 +8,19 @@ from typing import Any
 
 from lifoq import _checks
 from lifoq._frozen import Frozen
-from lifoq.arrivals.batch import Batch
 from lifoq.arrivals import MarkovianArrivals, as_arrivals
+from lifoq.arrivals.batch import Batch
 from lifoq.distributions.law import Law
 from lifoq.laws import Exponential
 from lifoq.laws.convert import as_service
 from lifoq.laws.scipy.adapter import describe
 from lifoq.lifo.in_service import InService
+from lifoq.lifo.markovian.lengths import PhasedMaxQueueLength
 from lifoq.lifo.max_queue import MaxQueueLength
 from lifoq.lifo.occupancy import MAX_CAPACITY
 from lifoq.lifo.rules import Rule, as_rule
 from lifoq.lifo.simulated import SimulatedLIFO
 from lifoq.lifo.solvers import solver_for
-from lifoq.lifo.markovian.lengths import PhasedMaxQueueLength
 from lifoq.lifo.workload import WorkloadTail
 from lifoq.results.count import Count
 
@@ -38,9 +38,9 @@ class PreemptiveLIFO(Frozen, SimulatedLIFO):
         ``arrival_rate`` is always the mean rate, and ``arrivals`` is the process or None.
     service
         The law of a service time, or anything that `as_law` takes.
-    preemption : {"resume", "resample", "restart"}
+    preemption : {"resume", "resample", "restart"} or Checkpoint
         What a preempted customer does on its return: go on from where it stopped, start again with a new
-        service time (alias ``"PRD"``), or start again with the same one (alias ``"PRI"``).
+        service time (alias ``"PRD"``), start again with the same one (alias ``"PRI"``), or go back to its last save.
     batch : int, mapping or discrete SciPy law, default 1
         The size of a batch, or its law, with no mass at 0. At most 100,000.
     capacity : int, optional

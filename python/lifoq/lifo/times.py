@@ -10,6 +10,7 @@ from lifoq.lifo.branching import BranchingProcess
 from lifoq.lifo.rules import Kernel
 from lifoq.lifo.short_passages import short_passages
 from lifoq.results.inverted import TransformSpec
+from lifoq.results.known_part import known_measure
 
 
 def _completions(service: Law, rate: float, x: Floats) -> Floats:
@@ -23,31 +24,43 @@ def dilated_service(kernel: Kernel) -> TransformSpec:
         kernel.native.transform("dilated"),
         lambda order: kernel.joint_series(0, order),
         kernel.has_moment,
-        kernel.service,
+        kernel.unpreempted,
         kernel.rate,
-        positive=kernel.service.sf(0),
-        low=kernel.service.support()[0],
+        positive=kernel.unpreempted.sf(0),
+        low=kernel.unpreempted.support()[0],
         uninterrupted=(1.0, kernel.rate),
         tilted=True,
         relative_condition=1.0,
         asymptote=kernel.heavy_tail,
         interrupted_bound=None
-        if kernel.service.cdf(0)
-        else lambda x: kernel.rate * x * _completions(kernel.service, kernel.rate, x),
+        if kernel.unpreempted.cdf(0)
+        else lambda x: kernel.rate * x * _completions(kernel.unpreempted, kernel.rate, x),
     )
 
 
 def wasted_service(kernel: Kernel) -> TransformSpec:
-    """The attempts that were cut short; under restart, L(s) of Field."""
-    transform, positive = kernel.native.transform("wasted"), kernel.service._transform.complement(kernel.rate).real
+    """The attempts that were cut short, and any overhead; under restart, L(s) of Field."""
+    service, atoms = kernel.unpreempted, kernel.overhead()
+    known = atoms and known_measure(atoms, lambda x: np.full(x.size, -np.inf))
     return TransformSpec(
-        transform, kernel.wasted_series, kernel.has_moment, kernel.service, kernel.rate, positive, tilted=True, asymptote=kernel.heavy_tail
+        kernel.native.transform("wasted"),
+        kernel.wasted_series,
+        kernel.has_moment,
+        service,
+        kernel.rate,
+        positive=1 - atoms.masses[atoms.values == 0].sum()
+        if atoms
+        else service._transform.complement(kernel.rate).real,
+        low=atoms.values[0] if atoms and atoms.values.size else 0.0,
+        tilted=True,
+        asymptote=kernel.heavy_tail if atoms is None else lambda: None,
+        known=lambda: known,
     )
 
 
 def passages(queue: BranchingProcess, count: CountLaw) -> TransformSpec:
     """Passages in a row: for a sojourn, as many as the customer's place in its batch; for a busy period, all."""
-    kernel, service = queue.kernel, queue.service
+    kernel, service = queue.kernel, queue.kernel.unpreempted
     instant = service.cdf(0)
     interruptions = kernel.visible_rate(queue.batch.pgf(instant))
     fewest = int((count.tail == 1).sum())

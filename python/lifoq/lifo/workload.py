@@ -19,12 +19,12 @@ from lifoq._numerics import series
 from lifoq._numerics.arrays import elementwise
 from lifoq._numerics.bisection import bisect
 from lifoq._numerics.tolerances import WORKLOAD_TAIL
+from lifoq.distributions.asymptote import Asymptote
 from lifoq.distributions.law import Tail
 from lifoq.laws import Exponential, Law
 from lifoq.lifo.branching import BranchingProcess
 from lifoq.lifo.in_service import InService
 from lifoq.results.inverted import Inverted, TransformSpec
-from lifoq.distributions.asymptote import Asymptote
 
 
 def _with_rest_of_batch(queue: BranchingProcess, quantity: str) -> core.Transform:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from lifoq import _core as core
 from lifoq._checks import Floats
+from lifoq._errors import NoFormulaError
 from lifoq._numerics.bisection import bisect_each
 from lifoq._numerics.series import Expansion
 from lifoq._numerics.tolerances import TWO_ULPS
@@ -61,6 +62,12 @@ class TransformSpec:
     listed_atoms: Callable[[], KnownPart | None] = lambda: None
     # A bound on P(X <= x), less the uninterrupted services, if there is no atom at 0.
     interrupted_bound: Callable[[Floats], Floats] | None = None
+    # The part that nothing interrupted, if it is not of the form of `uninterrupted`.
+    known: Callable[[], KnownPart | None] = lambda: None
+    # The error allowed in a tail, if it is more than the service's smoothness would allow.
+    least_tolerance: float = 0.0
+    # Whether the transform cannot be evaluated left of the imaginary axis, even where it converges.
+    right_of_axis_only: bool = False
 
 
 class Inverted(ComputedLaw):
@@ -84,7 +91,8 @@ class Inverted(ComputedLaw):
     @cached_property
     def _smoothness(self) -> Smoothness:
         smoothness = self._spec.service._smoothness
-        smoothness = smoothness._replace(periods=smoothness.periods + self._spec.periods)
+        least = max(smoothness.least_tolerance, self._spec.least_tolerance)
+        smoothness = smoothness._replace(periods=smoothness.periods + self._spec.periods, least_tolerance=least)
         atomic = smoothness.atomic and self._spec.keeps_atoms
         return smoothness if atomic else smoothness._replace(max_rate=max(smoothness.max_rate, self._spec.max_rate))
 
@@ -99,6 +107,11 @@ class Inverted(ComputedLaw):
         return Tail(0.0, next((k for k in range(1, MAX_MOMENTS + 2) if not self._spec.has_moment(k)), math.inf))
 
     def _has_moment(self, order: float, tilt: float = 0.0) -> bool:
+        if tilt > 0 and self._spec.right_of_axis_only:
+            raise NoFormulaError(
+                f"the transform of {self._provenance.path} has no formula left of 0 for this model; "
+                "use sf for its tail, or simulate()"
+            )
         return super()._has_moment(order, tilt) if tilt else self._spec.has_moment(int(order))
 
     def _moment(self, order: int) -> float:
@@ -114,7 +127,7 @@ class Inverted(ComputedLaw):
         if smoothness.regularity is Regularity.SMOOTH or not spec.service._exactly_integrable:
             return None
         listed = spec.listed_atoms() if smoothness.atomic and smoothness.regularity is Regularity.IRREGULAR else None
-        return listed or (uninterrupted(spec.service, *spec.uninterrupted) if spec.uninterrupted[0] else None)
+        return listed or (uninterrupted(spec.service, *spec.uninterrupted) if spec.uninterrupted[0] else spec.known())
 
     @cached_property
     def _inverter(self) -> TailInverter:
@@ -208,7 +221,8 @@ class Inverted(ComputedLaw):
         smoothness, service = self._smoothness, self._spec.service
         nearest = np.rint(x / smoothness.span) * smoothness.span if smoothness.span else x
         if not self._spec.uninterrupted[0]:
-            return nearest if smoothness.atomic else x
+            known = None if smoothness.atomic and smoothness.span else self._known_part()
+            return known.nearest_atom(x) if known else nearest if smoothness.atomic else x
         if not service._exactly_integrable:
             return nearest
         atoms = service._decomposition.nearest_atom(x)
@@ -233,6 +247,8 @@ class Inverted(ComputedLaw):
 
     def _uninterrupted_pdf(self, x: Floats) -> Floats:
         weight, rate = self._spec.uninterrupted
+        if known := self._spec.known():
+            return np.exp(known.logpdf(x))
         return weight * np.exp(-rate * x) * self._spec.service.pdf(x) if weight else np.zeros(x.size)
 
     def _pdf(self, x: Floats) -> Floats:

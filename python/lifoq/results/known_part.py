@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lifoq import _core as core
 from lifoq._checks import Floats
+from lifoq.distributions.decomposition import Decomposition
 from lifoq.distributions.law import Law
 
 
@@ -15,6 +16,12 @@ class KnownPart(NamedTuple):
     transform: core.Transform
     logsf: Callable[[Floats], Floats]
     logpdf: Callable[[Floats], Floats]
+    nearest_atom: Callable[[Floats], Floats] = lambda x: x
+
+
+def known_measure(parts: Decomposition, logpdf: Callable[[Floats], Floats]) -> KnownPart:
+    """Atoms and tabulated densities, whose weights are their masses."""
+    return KnownPart(core.Transform.mixture(parts.transforms()), parts.log_damped_tail(0.0), logpdf, parts.nearest_atom)
 
 
 def uninterrupted(service: Law, weight: float, rate: float) -> KnownPart:

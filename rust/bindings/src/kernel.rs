@@ -7,9 +7,11 @@ use lifoq_core::exact::kernel::{self, Kernel, Quantity};
 use lifoq_core::exact::passage::Passage;
 use lifoq_core::exact::{Part, Service};
 use lifoq_core::numerics::transform::compose::CountLaw;
+use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::arrays::{Field, field};
 use crate::quadrature::{Parts, PyDensity};
 use crate::to_python;
 use crate::transform::{PyAtoms, PyTransform};
@@ -22,6 +24,10 @@ impl PyRule {
     #[new]
     fn new(name: &str, parameters: Vec<f64>) -> PyResult<Self> {
         Rule::named(name, &parameters).map(Self).map_err(to_python)
+    }
+
+    fn overheads(&self, py: Python<'_>, services: PyReadonlyArray1<f64>) -> Field {
+        field(py, services.as_array().iter().map(|&service| self.0.overhead(service)))
     }
 
     fn unpreempted(&self, py: Python<'_>, service: &PyService) -> PyResult<Parts> {

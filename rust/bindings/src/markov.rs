@@ -1,8 +1,8 @@
 //! Markovian arrival processes, and the loop of their fit.
 
-use lifoq_core::markov::{Process, TimeScales};
-use lifoq_core::markov::baum_welch::{self, Chain};
 use lifoq_core::exact::matrix::uninterrupted::uninterrupted;
+use lifoq_core::markov::baum_welch::{self, Chain};
+use lifoq_core::markov::{Process, TimeScales};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 

@@ -22,7 +22,13 @@ pub struct PyMatrixQueue(Arc<Queue>);
 #[pymethods]
 impl PyMatrixQueue {
     #[new]
-    fn new(py: Python<'_>, process: &PyProcess, rule: &PyRule, service: &PyService, batch_tail: Vec<f64>) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        process: &PyProcess,
+        rule: &PyRule,
+        service: &PyService,
+        batch_tail: Vec<f64>,
+    ) -> PyResult<Self> {
         let kernel = interruptible(py, |_| rule.0.matrix_kernel(&process.0, &service.0))?;
         Ok(Self(Arc::new(Queue { process: process.0.clone(), kernel, batch_tail })))
     }

@@ -115,10 +115,11 @@ impl Parts {
                     values.extend(atoms.times());
                     masses.extend(atoms.masses().iter().map(|mass| weight * mass));
                 }
-                Part::Density { table, .. } => densities.push(Py::new(py, PyDensity { density: table.clone(), mass: *weight, has_edges: true })?),
+                Part::Density { table, .. } => {
+                    densities.push(Py::new(py, PyDensity { density: table.clone(), mass: *weight, has_edges: true })?)
+                }
             }
         }
         Ok(Self { values: field(py, values), masses: field(py, masses), densities })
     }
 }
-

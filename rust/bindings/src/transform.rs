@@ -29,7 +29,13 @@ impl PyTransform {
     }
 
     #[staticmethod]
-    fn short_passages(common: Vec<PyRef<Self>>, rare: Vec<PyRef<Self>>, most_rare: usize, rate: f64, weights: Vec<Vec<f64>>) -> Self {
+    fn short_passages(
+        common: Vec<PyRef<Self>>,
+        rare: Vec<PyRef<Self>>,
+        most_rare: usize,
+        rate: f64,
+        weights: Vec<Vec<f64>>,
+    ) -> Self {
         let [common, rare] = [common, rare].map(|terms| terms.iter().map(|term| term.0.clone()).collect());
         Self(delays::short_passages(common, rare, most_rare, rate, weights))
     }

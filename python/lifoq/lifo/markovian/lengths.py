@@ -77,7 +77,9 @@ class PhasedMaxQueueLength(Count):
     @cached_property
     def _margin(self) -> float:
         """The share of its distance from the limit that the recursion closes in a step."""
-        return 1.0 if self._escape is not None else 1 - MatrixGeometric(self._opening, self._limit, self._opening).radius
+        return (
+            1.0 if self._escape is not None else 1 - MatrixGeometric(self._opening, self._limit, self._opening).radius
+        )
 
     def _list(self, last: float) -> None:
         while self._listed.size <= last and not self._rest:
@@ -89,7 +91,9 @@ class PhasedMaxQueueLength(Count):
             recursion, count = self._recursion, min(max(self._listed.size // 8, 16), 4096)
             self._listed = np.append(self._listed, recursion.advance(self._opening, count))
             distance = np.abs(recursion.rate_matrix - self._limit).sum(axis=1) / self._limit.sum(axis=1)
-            if distance.max() < max(_SETTLED * self._margin, 1e-13) or recursion.log_size < -40 + math.log(self._margin):
+            if distance.max() < max(_SETTLED * self._margin, 1e-13) or recursion.log_size < -40 + math.log(
+                self._margin
+            ):
                 ratio = self._limit if self._escape is None else np.eye(self._opening.size)
                 self._rest = MatrixGeometric(self._opening, ratio, ratio @ recursion.direction, recursion.log_size)
 

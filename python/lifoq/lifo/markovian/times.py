@@ -35,10 +35,19 @@ def passage(
     """
     transform, means = queue.passage(initial), queue.descendants @ queue.dilated
 
+    def logpdf(x: Floats) -> Floats:
+        from scipy.linalg import expm
+
+        logs = service.logpdf(x)
+        near = np.flatnonzero((logs > -np.inf) & (x * arrivals._core.slowest_decay < 800))
+        logs[np.setdiff1d(np.arange(x.size), near)] = -np.inf
+        logs[near] += np.log([max(initial @ expm(arrivals.d0 * t).sum(axis=1), 0) for t in x[near]])
+        return logs
+
     @cache
     def uninterrupted() -> KnownPart | None:
         parts = arrivals._core.uninterrupted(initial, service._as_core_service(decomposed=True))
-        return known_measure(Decomposition.of_parts(parts))
+        return known_measure(Decomposition.of_parts(parts), logpdf)
 
     return TransformSpec(
         transform,

@@ -4,11 +4,12 @@ from typing import Any
 
 from lifoq import _checks
 from lifoq.lifo.rules.base import Kernel, Rule
+from lifoq.lifo.rules.checkpoint import Checkpoint
 from lifoq.lifo.rules.resample import Resample
 from lifoq.lifo.rules.restart import Restart
 from lifoq.lifo.rules.resume import Resume
 
-__all__ = ["NAMED_RULES", "Kernel", "Rule", "as_rule"]
+__all__ = ["NAMED_RULES", "Checkpoint", "Kernel", "Rule", "as_rule"]
 
 # The rules without parameters, which are given by name.
 NAMED_RULES: dict[str, Rule] = {rule._name: rule for rule in (Resume(), Resample(), Restart())}
@@ -24,5 +25,7 @@ def as_rule(preemption: Any) -> Rule:
             "preemption is 'repeat', which is ambiguous; give 'resample' to start again with a new service time, "
             "or 'restart' to start again with the same one"
         )
+    if isinstance(preemption, str) and preemption == Checkpoint._name:
+        raise ValueError("preemption is 'checkpoint', which needs an interval; give Checkpoint(interval, cost)")
     names = NAMED_RULES | _ALIASES
     return names[_checks.one_of("preemption", preemption, names)]

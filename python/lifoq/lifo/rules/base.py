@@ -9,15 +9,17 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NoReturn
 
 import numpy as np
 
 from lifoq import _core as core
 from lifoq._checks import Floats
+from lifoq._errors import NoFormulaError
 from lifoq._frozen import Frozen
 from lifoq._numerics.bisection import bisect
 from lifoq.distributions.asymptote import Asymptote
+from lifoq.distributions.decomposition import Decomposition
 from lifoq.distributions.law import Law
 from lifoq.lifo.in_service import AgeResidualLaw, InService
 
@@ -99,13 +101,28 @@ class Kernel(ABC):
             quantity
         )
 
-    @abstractmethod
+    @cached_property
+    def unpreempted(self) -> Law:
+        """The law of D if nothing preempts."""
+        return self.rule._unpreempted(self.service)
+
+    def overhead(self) -> Decomposition | None:
+        """The atoms of the wasted service, if they are not all at 0."""
+        return None
+
     def suspended_work(self, in_service: InService) -> Law:
         """The law of the work that a preempted customer holds."""
+        self._refuse_held_work()
 
-    @abstractmethod
     def age_residual_law(self) -> AgeResidualLaw:
         """The joint law of the age and the length of the service found in progress."""
+        self._refuse_held_work()
+
+    def _refuse_held_work(self) -> NoReturn:
+        raise NoFormulaError(
+            f"the workload and the service in progress have no formula under {self.rule._argument}; "
+            "simulate() estimates them"
+        )
 
     def visible_rate(self, empty_share: float) -> float:
         """The rate of the arrivals that lengthen a sojourn, if this share of batches needs no service."""

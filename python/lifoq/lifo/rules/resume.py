@@ -10,7 +10,7 @@ import numpy as np
 from lifoq._checks import Floats
 from lifoq._numerics import series
 from lifoq._numerics.logspace import log_poisson, log_poisson_head, log_poisson_tail
-from lifoq.distributions.asymptote import Asymptote
+from lifoq.distributions.asymptote import Asymptote, subexponential
 from lifoq.distributions.law import Law
 from lifoq.laws import Deterministic
 from lifoq.lifo.in_service import AgeResidualLaw, InService
@@ -75,12 +75,7 @@ class ResumeKernel(Kernel):
         return np.array([moments[i + j] * math.comb(i + j, j) for i in range(order + 1)]) * np.power(self.rate, j)
 
     def heavy_tail(self) -> Asymptote | None:
-        service = self.service
-        if service._tail.rate > 0 or not service._exactly_integrable:
-            return None
-        near, far = service.logsf(service._scale * np.array([1e10, 1e12]))
-        heavy = service._tail.tail_index < math.inf or far / near < 100**0.49
-        return Asymptote(service.logsf, service.logpdf) if heavy else None
+        return subexponential(self.service)
 
     def log_pmf(self, k: Floats) -> Floats:
         return self.service._decomposition.log_expect(lambda k, t: log_poisson(k, self.rate * t), k)

@@ -208,7 +208,9 @@ class MarkovianCapacitySolver(CapacityStability, _MarkovianBase):
         found = self._results("number_in_system")
         # Little's law, for the customers who are admitted.
         mean = self.arrivals.rate * (1 - found.loss_probability) * found.mean_sojourn
-        return CountMomentsOnly(self.provenance("number_in_system"), self.circumstance, lambda: mean, high=found.capacity)
+        return CountMomentsOnly(
+            self.provenance("number_in_system"), self.circumstance, lambda: mean, high=found.capacity
+        )
 
     def sojourn_time(self) -> Law:
         mean, low = self._results("sojourn_time").mean_sojourn, self.service.support()[0]

@@ -15,10 +15,17 @@ pub fn uninterrupted(service: Shared, rate: f64) -> Shared {
 /// Term j of `common` or `rare` is E[(λS)^j / j! e^(-uS)] over those services. With T the sum of n services, the
 /// transform at s = u - λ is the sum of `weights[n - 1][m]` E[(λT)^m / m! e^(-uT)], and that mean is the coefficient m
 /// in the nth power of the series.
-pub fn short_passages(common: Vec<Shared>, rare: Vec<Shared>, most_rare: usize, rate: f64, weights: Vec<Vec<f64>>) -> Shared {
+pub fn short_passages(
+    common: Vec<Shared>,
+    rare: Vec<Shared>,
+    most_rare: usize,
+    rate: f64,
+    weights: Vec<Vec<f64>>,
+) -> Shared {
     let inputs = [&common[..], &rare[..]].concat();
     let value = move |u: C| {
-        let [common, rare] = [&common, &rare].map(|terms| terms.iter().map(|term| term.at(u).value).collect::<Vec<C>>());
+        let [common, rare] =
+            [&common, &rare].map(|terms| terms.iter().map(|term| term.at(u).value).collect::<Vec<C>>());
         let product = |a: &[C], b: &[C], m: usize| a.iter().zip(b[..=m].iter().rev()).map(|(a, b)| a * b).sum::<C>();
         // The series of the sums that hold each number of rare services.
         let (mut sums, mut total) = (vec![vec![C::ZERO; weights.len()]; most_rare + 1], C::ZERO);
@@ -26,7 +33,8 @@ pub fn short_passages(common: Vec<Shared>, rare: Vec<Shared>, most_rare: usize, 
         for (n, row) in (1..).zip(&weights) {
             for j in (0..=most_rare.min(n)).rev() {
                 for m in (0..weights.len()).rev() {
-                    let with_rare = if j > 0 && (j == n || !common.is_empty()) { product(&rare, &sums[j - 1], m) } else { C::ZERO };
+                    let with_rare =
+                        if j > 0 && (j == n || !common.is_empty()) { product(&rare, &sums[j - 1], m) } else { C::ZERO };
                     sums[j][m] = product(&common, &sums[j], m) + with_rare;
                 }
                 total += row.iter().zip(&sums[j]).map(|(weight, mean)| weight * mean).sum::<C>();

@@ -110,7 +110,9 @@ impl Checkpoint {
                 Part::Density { table, .. } => {
                     let (listed, rest) = self.windows(table);
                     listed.into_iter().for_each(|(count, last)| add(Saves::Fixed(count), Some(Part::of_density(last))));
-                    if let Some((mass, rest)) = rest && let Some((saves, last)) = self.spread(rest) {
+                    if let Some((mass, rest)) = rest
+                        && let Some((saves, last)) = self.spread(rest)
+                    {
                         add(saves, Some((mass, last)));
                     }
                 }
@@ -159,11 +161,15 @@ impl Checkpoint {
         let (services, interval): (Shared, f64) = (Arc::new(services), self.interval);
         let term = |k: u32| services.at(C::new(0.0, TAU * f64::from(k) / interval)).value.im / f64::from(k);
         let width = (1.0 + FRAC_2_PI * (1..200).map(term).sum::<f64>()).clamp(0.5, 1.5);
-        let (_, last) = Part::of_density((1.0, Density::steps(&[0.0], &[width * interval], &[1.0], f64::NEG_INFINITY).ok()?));
-let uniform = last.transform();
+        let (_, last) =
+            Part::of_density((1.0, Density::steps(&[0.0], &[width * interval], &[1.0], f64::NEG_INFINITY).ok()?));
+        let uniform = last.transform();
         let saves = compose::composed(vec![services.clone()], move |log| {
             let (whole, last) = (services.at(log / interval), uniform.at(log / interval));
-            Lst { value: ratio(whole.value, last.value), complement: ratio(whole.complement - last.complement, last.value) }
+            Lst {
+                value: ratio(whole.value, last.value),
+                complement: ratio(whole.complement - last.complement, last.value),
+            }
         });
         Some((Saves::Spread(saves), last))
     }
@@ -180,9 +186,15 @@ impl Formulas for Checkpoint {
         let clock = Clock::new(process);
         let kernel = |service: &Service| restart::Phased::new(clock.clone(), service);
         let least = NEGLIGIBLE_MASS * (-clock.scales.slowest() * self.period()).exp();
-        let rows = self.rows(service).into_iter().filter(|row| row.mass > least || matches!(row.saves, Saves::Spread(_)));
+        let rows =
+            self.rows(service).into_iter().filter(|row| row.mass > least || matches!(row.saves, Saves::Spread(_)));
         let rows = rows.map(|row| (kernel(&row.last), row)).collect();
-        Ok(Arc::new(Phased { period: self.period(), stretch: kernel(&Service::constant(self.period())), rows, phases: process.phases() }))
+        Ok(Arc::new(Phased {
+            period: self.period(),
+            stretch: kernel(&Service::constant(self.period())),
+            rows,
+            phases: process.phases(),
+        }))
     }
 
     /// Beyond the listed rows of a density, the saves are spread evenly over the service.
@@ -190,9 +202,10 @@ impl Formulas for Checkpoint {
         let (period, stretching) = (self.period(), self.period() / self.interval);
         let part = |(weight, part): &(f64, Part)| {
             let (_, part) = match part {
-                Part::Atoms(atoms) => {
-                    Part::of_atoms(atoms.times().iter().map(|&time| time + self.overhead(time)).collect(), atoms.masses())?
-                }
+                Part::Atoms(atoms) => Part::of_atoms(
+                    atoms.times().iter().map(|&time| time + self.overhead(time)).collect(),
+                    atoms.masses(),
+                )?,
                 Part::Density { table, .. } => {
                     let (listed, rest) = self.windows(table);
                     let listed = listed.iter().flat_map(|(count, (mass, last))| last.moved(*mass, count * period, 1.0));
@@ -219,11 +232,18 @@ impl Scalar {
     fn over_rows(&self, saved: C, last: impl Fn(&dyn Kernel) -> C) -> C {
         let (log, mut sum) = (minus_log(saved), C::ZERO);
         // Rows whose mass underflows are missing, and would hide that the series diverges.
-        if log.re < 0.0 && !self.service.at((log.re / self.rule.interval).into()).value.is_finite() && self.rows.len() > 1 {
+        if log.re < 0.0
+            && !self.service.at((log.re / self.rule.interval).into()).value.is_finite()
+            && self.rows.len() > 1
+        {
             return Lst::DIVERGENT.complement;
         }
         for (kernel, row) in &self.rows {
-            let saves = if matches!(row.saves, Saves::Fixed(0.0)) { Lst::from_complement(C::ZERO) } else { row.saves.power(log) };
+            let saves = if matches!(row.saves, Saves::Fixed(0.0)) {
+                Lst::from_complement(C::ZERO)
+            } else {
+                row.saves.power(log)
+            };
             sum += row.mass * saves.complement;
             if row.mass * saves.value.l1_norm() * (1.0 - saved).l1_norm().max(1.0) > NEGLIGIBLE_MASS * sum.l1_norm() {
                 sum += row.mass * saves.value * last(&**kernel);
@@ -283,24 +303,26 @@ impl matrix::Kernel for Phased {
                     Saves::Fixed(0.0) => return later,
                     Saves::Fixed(1.0) => [saved.ending.clone(), saved.time.clone()],
                     _ => {
-                        let [power, sum] = diagonalised.get_or_init(|| shortfall(&saved, &interruptions.exits)).apply(|y| {
-                            // At 0 the second is its limit, the mean number of saves.
-                            let y = if y.l1_norm() < 1e-200 { 1e-200.into() } else { y };
-                            let found = saves.power(minus_log(y));
-                            [found.value, ratio(found.complement, y)]
-                        });
+                        let [power, sum] =
+                            diagonalised.get_or_init(|| shortfall(&saved, &interruptions.exits)).apply(|y| {
+                                // At 0 the second is its limit, the mean number of saves.
+                                let y = if y.l1_norm() < 1e-200 { 1e-200.into() } else { y };
+                                let found = saves.power(minus_log(y));
+                                [found.value, ratio(found.complement, y)]
+                            });
                         [power, times(&sum, &saved.time)]
                     }
                 };
                 Stay { ending: times(&power, &later.ending), time: time.scale(mass) + times(&power, &later.time) }
             };
             // Horner's scheme over the fixed rows, from the longest.
-            let (mut spread, mut fixed, mut mass, mut level) = (Stay::zero(self.phases), Stay::zero(self.phases), 0.0, 0.0);
+            let (mut spread, mut fixed, mut mass, mut level) =
+                (Stay::zero(self.phases), Stay::zero(self.phases), 0.0, 0.0);
             for (row, last) in lasts.iter().rev() {
                 let mut stay = Stay::zero(self.phases);
                 if let Some(last) = last {
-stay.add(row.mass, &last(interruptions));
-}
+                    stay.add(row.mass, &last(interruptions));
+                }
                 if let Saves::Fixed(count) = row.saves {
                     fixed = after(&Saves::Fixed(if mass > 0.0 { level - count } else { 0.0 }), mass, fixed);
                     fixed.add(1.0, &stay);

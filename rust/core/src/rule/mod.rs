@@ -89,6 +89,10 @@ impl Rule {
         with_rule!(self, rule => rule.matrix_kernel(process, service))
     }
 
+    pub fn overhead(self, service: f64) -> f64 {
+        with_rule!(self, rule => rule.overhead(service))
+    }
+
     pub fn unpreempted(self, service: &Service) -> Vec<(f64, Part)> {
         with_rule!(self, rule => rule.unpreempted(service))
     }

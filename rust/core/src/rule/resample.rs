@@ -13,8 +13,8 @@ use crate::exact::matrix::attempts::{Attempt, Pattern};
 use crate::exact::matrix::workload::{Held, Repeated, TimeByLength};
 use crate::exact::matrix::{self, Interruptions, Section, product_cost};
 use crate::markov::Process;
-use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::matrix::function::{Diagonalised, divided_difference};
+use crate::numerics::matrix::{Matrix, Vector};
 use crate::numerics::transform::{C, Lst, Shared, ratio};
 
 #[derive(Debug, Clone, Copy)]
@@ -98,7 +98,8 @@ struct Phased {
 
 impl matrix::Kernel for Phased {
     fn at(&self, s: C) -> Section<'_> {
-        let [ending, time] = self.decay.apply(|z| self.service.with_tail(z + s)).map(|mean| self.pattern.entries(&mean));
+        let [ending, time] =
+            self.decay.apply(|z| self.service.with_tail(z + s)).map(|mean| self.pattern.entries(&mean));
         self.pattern.section(s, &[Attempt { weight: C::ONE, time, ending }])
     }
 

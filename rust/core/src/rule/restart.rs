@@ -10,11 +10,11 @@ use super::{Formulas, Preemption};
 use crate::Result;
 use crate::exact::attempts::{Attempts, around};
 use crate::exact::kernel::Kernel;
-use crate::exact::{Part, Service};
 use crate::exact::matrix::by_length::ByLength;
 use crate::exact::matrix::nodes::{Clock, Panel, panels};
 use crate::exact::matrix::workload::{Held, Repeated};
 use crate::exact::matrix::{self, Interruptions, Section};
+use crate::exact::{Part, Service};
 use crate::markov::Process;
 use crate::numerics::transform::{Atoms, C, Lst, NEGLIGIBLE_DECAY, Shared, Transform, ratio};
 use crate::numerics::vector::exp_and_m1;
@@ -252,7 +252,8 @@ impl matrix::Kernel for Phased {
     }
 
     fn held(&self, interruptions: &Interruptions) -> Option<Box<dyn Held>> {
-        let (time, service) = (ByLength::new(&self.clock, &self.service, interruptions), self.service.transform.clone());
+        let (time, service) =
+            (ByLength::new(&self.clock, &self.service, interruptions), self.service.transform.clone());
         Some(Box::new(Repeated::new(time, service, &self.clock.process, interruptions.returns.clone())))
     }
 }

@@ -34,7 +34,8 @@ impl ByLength {
                 let weights = filon_weights(&*panel.law.transform, panel.low, panel.high, C::ZERO);
                 (chebyshev_times(panel.low, panel.high).collect(), weights)
             };
-            let times = lengths.iter().map(|&length| clock.constant(length, interruptions).time.scale(panel.mass)).collect();
+            let times =
+                lengths.iter().map(|&length| clock.constant(length, interruptions).time.scale(panel.mass)).collect();
             Piece { panel, lengths, weights, times }
         };
         Self(panels(service, &clock.scales, REACH).into_iter().map(piece).collect())
@@ -57,7 +58,10 @@ impl TimeByLength for ByLength {
             } else {
                 weights.map_with_location(|k, _, weight| weight * Lst::of_constant(lengths[k], z).complement)
             };
-            times.iter().zip(&deficits).for_each(|(time, &deficit)| sum.zip_apply(time, |sum, entry| *sum += deficit * entry));
+            times
+                .iter()
+                .zip(&deficits)
+                .for_each(|(time, &deficit)| sum.zip_apply(time, |sum, entry| *sum += deficit * entry));
         }
         sum
     }

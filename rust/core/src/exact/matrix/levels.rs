@@ -116,8 +116,8 @@ impl Places {
             self.sojourns = &rate_matrix * &self.sojourns + &self.length;
             let scale = 1.0 / self.served.max();
             for sums in [&mut self.lost, &mut self.served, &mut self.length, &mut self.sojourns] {
-*sums *= scale;
-}
+                *sums *= scale;
+            }
             (self.unit, self.capacity) = (self.unit * scale, self.capacity + 1);
         }
         Ok(())

@@ -58,7 +58,11 @@ pub fn panels(service: &Service, scales: &TimeScales, reach: f64) -> Vec<Panel> 
         let window = (high >= first).then(|| service.window(if low == 0.0 { -1.0 } else { low }, high)).flatten();
         if let Some((mass, law)) = window {
             let (from, to) = law.range();
-            let atoms = if far { vec![(low, 1.0)] } else { law.atoms(&[1, 2, 3, 4, 5, 6, 7].map(|k| from + (to - from) * f64::from(k) / 8.0)) };
+            let atoms = if far {
+                vec![(low, 1.0)]
+            } else {
+                law.atoms(&[1, 2, 3, 4, 5, 6, 7].map(|k| from + (to - from) * f64::from(k) / 8.0))
+            };
             let (from, to) = if far { (low, low) } else { (from, to) };
             let log_share = mass.ln() + slowest * to;
             most = most.max(mass.ln() + slowest * from);
@@ -125,7 +129,8 @@ impl Clock {
         let smooth = 0.5 * digits / distance.asinh();
         let fall = (size / self.scales.arrival_rate_after(panel.low)).ln() + s.re * panel.low;
         let harmonics = (digits / fall.max(1.5)).max(0.0);
-        let order = smooth + 1.0 + (0.3 * size * width * (1.0 + harmonics) + (size * width * digits / 8.0).max(0.0).sqrt());
+        let order =
+            smooth + 1.0 + (0.3 * size * width * (1.0 + harmonics) + (size * width * digits / 8.0).max(0.0).sqrt());
         let place = ORDERS.partition_point(|&nodes| nodes < panel.atoms.len().min(order as usize + 1));
         let turns = (digits / fall.max(0.0)).clamp(1.0, MAX_HARMONICS).ceil() as usize;
         if place < ORDERS.len() || s == C::ZERO {
@@ -146,7 +151,8 @@ impl Clock {
         let attempt = |node: &Node, weight: C, zeta: Lst| {
             let integral = node.integral.iter().map(|&entry| zeta.value * entry);
             let rest = integral.clone().zip(self.pattern.ones()).map(|(entry, one)| one * zeta.complement - s * entry);
-            let rest = if s == C::ZERO { rest.collect() } else { self.pattern.product(&resolvent, &Vec::from_iter(rest)) };
+            let rest =
+                if s == C::ZERO { rest.collect() } else { self.pattern.product(&resolvent, &Vec::from_iter(rest)) };
             let ending = node.survival.iter().map(|&entry| zeta.value * entry).collect();
             Attempt { weight, time: integral.zip(rest).map(|(a, b)| a + b).collect(), ending }
         };
@@ -158,7 +164,8 @@ impl Clock {
                     let rule = || gauss_rule(&panel.atoms, ORDERS.get(place).copied().unwrap_or(usize::MAX));
                     let nodes = || rule().into_iter().map(|(time, mass)| self.node(time, panel.mass * mass)).collect();
                     let nodes = panel.gauss[place].get_or_init(nodes).iter();
-                    attempts.extend(nodes.map(|node| attempt(node, node.weight.into(), Lst::of_constant(node.time, s))));
+                    attempts
+                        .extend(nodes.map(|node| attempt(node, node.weight.into(), Lst::of_constant(node.time, s))));
                 }
                 Choice::Harmonics(turns) => {
                     let nodes = || chebyshev_times(panel.low, panel.high).map(|time| self.node(time, 0.0)).collect();

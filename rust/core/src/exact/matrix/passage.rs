@@ -76,8 +76,8 @@ impl Derivative {
         let matrix = self.stein.solve(&residual.columns(0, phases).into_owned());
         let mut complement = residual.column(phases) + &self.rate_matrix * (&matrix * &self.complement);
         if let Some(shortfall) = &self.shortfall {
-shortfall.solve_mut(&mut complement);
-}
+            shortfall.solve_mut(&mut complement);
+        }
         joined(matrix, &complement)
     }
 }
@@ -115,15 +115,20 @@ impl Equation<'_> {
     /// The iterate after a step, brought back to where the root is unique. It says whether that was needed.
     fn moved(&self, from: &Transition, step: &Matrix) -> (Transition, bool) {
         let phases = from.complement.len();
-        let (mut matrix, mut complement) = (&from.matrix + step.columns(0, phases), &from.complement + step.column(phases));
+        let (mut matrix, mut complement) =
+            (&from.matrix + step.columns(0, phases), &from.complement + step.column(phases));
         set_row_sums(&mut matrix, &complement.map(|entry| 1.0 - entry));
         let mut outside = false;
         for (mut row, rest) in matrix.row_iter_mut().zip(&mut complement) {
             if self.s.im == 0.0 {
                 let clipped = row.iter().chain([&*rest]).map(|entry| entry.re.min(0.0)).sum::<f64>();
-                row.iter_mut().chain([&mut *rest]).for_each(|entry| *entry = (entry.re.max(0.0) / (1.0 - clipped)).into());
+                row.iter_mut()
+                    .chain([&mut *rest])
+                    .for_each(|entry| *entry = (entry.re.max(0.0) / (1.0 - clipped)).into());
                 outside |= clipped < -1e-9;
-            } else if let norm = row.iter().map(|entry| entry.norm()).sum::<f64>() && norm > 1.0 + 1e-9 {
+            } else if let norm = row.iter().map(|entry| entry.norm()).sum::<f64>()
+                && norm > 1.0 + 1e-9
+            {
                 row.unscale_mut(norm);
                 (*rest, outside) = (1.0 - row.sum(), true);
             }
@@ -148,7 +153,8 @@ impl Equation<'_> {
             let leaving = |i: usize| (1.0 - image.of.matrix[(i, i)].re).max(1e-6);
             let rows: Vec<f64> = (0..phases).map(|i| if self.stochastic { 1.0 / leaving(i) } else { 1.0 }).collect();
             let weighted = |step: &Matrix| {
-                let entry = |at: usize, entry: &C| entry * if at < phases * phases { rows[at % phases] } else { weight };
+                let entry =
+                    |at: usize, entry: &C| entry * if at < phases * phases { rows[at % phases] } else { weight };
                 Vector::from_iterator(step.len(), step.iter().enumerate().map(|(at, value)| entry(at, value)))
             };
             let distance = size(&weighted(&step));
@@ -172,7 +178,8 @@ impl Equation<'_> {
             let (next, outside) = self.moved(&image.of, &step);
             let moved = difference(&next, &image.of);
             image = self.image(next);
-            let before = std::mem::replace(&mut residual, difference(&image.stay.transition(&image.interruptions), &image.of));
+            let before =
+                std::mem::replace(&mut residual, difference(&image.stay.transition(&image.interruptions), &image.of));
             travelled += size(&weighted(&moved));
             // Steps that were far from linear would mislead.
             history.truncate(if outside || size(&weighted(&moved)) > 0.3 { 0 } else { MEMORY - 1 });
@@ -204,7 +211,8 @@ impl Equation<'_> {
 /// A column that those before it almost span gets none.
 fn least_squares(mut columns: Vec<Vector>, target: Vector) -> Vec<C> {
     let count = columns.len();
-    let (mut triangle, lengths) = (Matrix::identity(count, count + 1), Vec::from_iter(columns.iter().map(Vector::norm)));
+    let (mut triangle, lengths) =
+        (Matrix::identity(count, count + 1), Vec::from_iter(columns.iter().map(Vector::norm)));
     columns.push(target);
     for k in 0..count {
         let (done, later) = columns.split_at_mut(k + 1);

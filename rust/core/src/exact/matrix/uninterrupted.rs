@@ -25,7 +25,10 @@ pub fn uninterrupted(process: &Process, initial: &RowDVector<f64>, service: &Ser
         let (mass, part) = match part {
             Part::Atoms(atoms) => {
                 let times = &atoms.times()[..atoms.times().partition_point(|&t| t <= end)];
-                Part::of_atoms(times.to_vec(), &Vec::from_iter(times.iter().zip(atoms.masses()).map(|(&t, mass)| mass * chance(t))))?
+                Part::of_atoms(
+                    times.to_vec(),
+                    &Vec::from_iter(times.iter().zip(atoms.masses()).map(|(&t, mass)| mass * chance(t))),
+                )?
             }
             Part::Density { table, .. } => Part::of_density(table.weighted(end, chance, step)?),
         };

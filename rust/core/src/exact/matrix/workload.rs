@@ -41,7 +41,8 @@ impl<T: TimeByLength> Repeated<T> {
     pub fn new(time: T, service: Shared, process: &Process, returns: Matrix) -> Self {
         let mut held = Self { time, service, d1: complex(&process.d1), returns, modes: Vec::new() };
         let modes = process.decay().modes();
-        held.modes = modes.into_iter().map(|(z, v)| (z, v.clone(), held.attempts(z, &held.time.deficit(z)) * v)).collect();
+        held.modes =
+            modes.into_iter().map(|(z, v)| (z, v.clone(), held.attempts(z, &held.time.deficit(z)) * v)).collect();
         held
     }
 

@@ -74,7 +74,8 @@ impl Diagonalised {
             return Self(vec![if real { eigen.refined(matrix) } else { eigen }.with_row_sums(sums)]);
         }
         // The well-conditioned eigenvalues, which may lie on the axis, are projected out of the perturbation.
-        let projector = Matrix::identity(count, count) - eigen.right.select_columns(&good) * eigen.left.select_rows(&good);
+        let projector =
+            Matrix::identity(count, count) - eigen.right.select_columns(&good) * eigen.left.select_rows(&good);
         let scattered = Matrix::from_fn(count, count, |i, j| C::cis((i * i + 3 * i * j + 7 * j * j * j) as f64));
         let direction = times(&projector, &times(&scattered, &projector));
         let distance = bad.iter().map(|&k| eigen.values[k].re).fold(f64::INFINITY, f64::min);

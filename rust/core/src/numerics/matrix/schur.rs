@@ -25,7 +25,8 @@ impl Schur {
         while last > 0 {
             let t = &mut schur.t;
             let splits = |&k: &usize| {
-                t[(k, k - 1)].l1_norm() <= 0.5 * f64::EPSILON * (t[(k, k)].l1_norm() + t[(k - 1, k - 1)].l1_norm() + 1e-9)
+                t[(k, k - 1)].l1_norm()
+                    <= 0.5 * f64::EPSILON * (t[(k, k)].l1_norm() + t[(k - 1, k - 1)].l1_norm() + 1e-9)
             };
             let first = (1..=last).rev().find(splits).unwrap_or(0);
             if first > 0 {
@@ -84,7 +85,8 @@ impl Schur {
             // Equal eigenvalues are moved apart by rounding, as in LAPACK.
             let least = f64::EPSILON * t[(j, j)].l1_norm().max(1e-30 * size(t)).max(1e-280);
             for i in (0..j).rev() {
-                let (sum, gap): (C, C) = ((i + 1..=j).map(|k| t[(i, k)] * vectors[(k, j)]).sum(), t[(j, j)] - t[(i, i)]);
+                let (sum, gap): (C, C) =
+                    ((i + 1..=j).map(|k| t[(i, k)] * vectors[(k, j)]).sum(), t[(j, j)] - t[(i, i)]);
                 vectors[(i, j)] = ratio(sum, if gap.l1_norm() < least { least.into() } else { gap });
                 let growth = vectors[(i, j)].l1_norm();
                 if growth > 1e50 {

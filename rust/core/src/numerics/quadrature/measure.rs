@@ -28,7 +28,9 @@ pub fn gauss_rule(atoms: &[(f64, f64)], order: usize) -> Vec<(f64, f64)> {
         (previous, current, size) = (current, next / length, size + 1);
     }
     let eigen = jacobi.view((0, 0), (size, size)).into_owned().symmetric_eigen();
-    let node = |k: usize| (low + (high - low) * eigen.eigenvalues[k].clamp(0.0, 1.0), total * eigen.eigenvectors[(0, k)].powi(2));
+    let node = |k: usize| {
+        (low + (high - low) * eigen.eigenvalues[k].clamp(0.0, 1.0), total * eigen.eigenvectors[(0, k)].powi(2))
+    };
     (0..size).map(node).collect()
 }
 

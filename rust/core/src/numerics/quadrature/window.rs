@@ -56,10 +56,13 @@ impl Density {
         for panel in self.panels() {
             let (width, change) = (panel.high - panel.low, panel.log_change());
             let reach = width * (MAX_FALL / change.abs()).min(1.0);
-            let (start, count) = (if change > 0.0 { panel.high - reach } else { panel.low }, change.abs().min(MAX_FALL));
+            let (start, count) =
+                (if change > 0.0 { panel.high - reach } else { panel.low }, change.abs().min(MAX_FALL));
             let count = (count / MAX_LOG_CHANGE).ceil().max(1.0);
             let mut edges = Vec::from_iter((0..=count as u32).map(|k| start + reach * f64::from(k) / count));
-            edges.extend(cuts[cuts.partition_point(|&cut| cut <= start)..].iter().take_while(|&&cut| cut < start + reach));
+            edges.extend(
+                cuts[cuts.partition_point(|&cut| cut <= start)..].iter().take_while(|&&cut| cut < start + reach),
+            );
             edges.sort_by(f64::total_cmp);
             let pieces = edges.windows(2).filter(|ends| panel.log_mass_bound(ends[0], ends[1], 0.0) > -MAX_FALL);
             atoms.extend(pieces.flat_map(|ends| panel.nodes(ends[0], ends[1])));

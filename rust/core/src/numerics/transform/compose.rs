@@ -86,7 +86,9 @@ impl CountLaw {
 
     pub fn cost(&self) -> f64 {
         let terms = self.significant as f64;
-        self.sparse.as_ref().map_or(terms.min(2.0 * BLOCK as f64 + terms / 5.0), |masses| 15.0 * (masses.len() + 1) as f64)
+        self.sparse
+            .as_ref()
+            .map_or(terms.min(2.0 * BLOCK as f64 + terms / 5.0), |masses| 15.0 * (masses.len() + 1) as f64)
     }
 }
 

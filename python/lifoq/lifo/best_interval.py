@@ -1,0 +1,120 @@
+"""The checkpoint interval with the least load, by branch and bound.
+
+As the interval grows the load rises, except where some service loses a save. With atoms it therefore jumps down at
+each S/k, and only those points can be minima.
+"""
+
+import heapq
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from lifoq import _checks
+from lifoq._numerics.tolerances import TIE
+from lifoq.arrivals import MarkovianArrivals
+from lifoq.distributions.law import Law
+from lifoq.lifo.model import PreemptiveLIFO
+from lifoq.lifo.rules.checkpoint import Checkpoint, Stretches
+
+# A search ends once it has summed this many terms in all, or tried this many intervals of a density.
+_MAX_TERMS = 3e7
+_DENSITY_TRIALS = 80
+
+
+def best_checkpoint(arrival_rate: float | MarkovianArrivals, service: Any, cost: float) -> Checkpoint:
+    """The `Checkpoint` with the least load. Its interval is infinite if saving never pays.
+
+    Parameters
+    ----------
+    arrival_rate : float or MarkovianArrivals
+        The arrivals.
+    service
+        The law of a service time, or anything that `as_law` takes.
+    cost : float
+        The time that a save takes, above 0.
+
+    Notes
+    -----
+    Under Markovian arrivals the candidates are the best intervals for a range of Poisson rates.
+
+    Examples
+    --------
+    >>> from lifoq import Exponential
+    >>> round(best_checkpoint(0.3, Exponential(mean=1.5), cost=0.05).interval, 2)
+    0.57
+    """
+    if _checks.non_negative("cost", cost) == 0:
+        raise ValueError("cost is 0, at which a shorter interval is always better; give a cost, or use 'resume'")
+    never = Checkpoint(math.inf, cost)
+    model = PreemptiveLIFO(arrival_rate, service, never)
+    law, cost, rate = model.service, never.cost, model.arrival_rate
+    if not law._has_moment(1):
+        raise ValueError(f"service is {law!r}, whose mean is infinite, as is then every load; cut its tail off")
+
+    @cache
+    def load(interval: float) -> float:
+        return PreemptiveLIFO(arrival_rate, law, Checkpoint(interval, cost)).load
+
+    if model.arrivals is None or model.arrivals.phases == 1:
+        tried = _ranked(rate, law, cost, 1.0)
+        best = tried[0]
+    else:
+        # What counts is the rate that a customer in service meets, which lies among those of the phases.
+        fastest = min(model.arrivals.d1.sum(axis=1).max(), 1 / cost)
+        rates = rate * np.exp2(np.arange(-3, max(math.log2(fastest / rate), 0) + 1))
+        rate = min(rates, key=lambda rate: load(_ranked(rate, law, cost, 0.05)[0]))
+        tried = [t for near in rate * np.exp2([-0.5, -0.25, 0, 0.25, 0.5]) for t in _ranked(near, law, cost, 0.1)[:4]]
+        best = min(tried, key=load)
+    if law._decomposition.densities and load(best) < math.inf:
+        best = _polished(load, best, tried)
+    return Checkpoint(best, cost) if load(best) < load(math.inf) * (1 - TIE) else never
+
+
+def _ranked(rate: float, law: Law, cost: float, effort: float) -> list[float]:
+    """The intervals that the search tried for Poisson arrivals, the best first."""
+    parts, excess = law._decomposition, {}
+    trials = effort * (_DENSITY_TRIALS if parts.densities else _MAX_TERMS / (parts.values.size + 5000))
+
+    def per_save(interval: float) -> float:
+        return np.expm1(rate * (interval + cost)) - rate * interval
+
+    def bound(low: float, high: float) -> tuple[float, float, float]:
+        """Tries ``high``, or the last jump before it, and bounds the load from ``low`` up to there, less λ E S."""
+        if not parts.densities:
+            high = float(np.max(parts.values / (1 + Checkpoint(high)._saves(parts.values))))
+        _, saves, last, masses = Stretches.of(Checkpoint(high, cost), law, rate)
+        mean_saves, lost = masses @ saves, np.expm1(rate * last) - rate * last
+        excess[high] = masses @ lost + (mean_saves * per_save(high) if mean_saves else 0)
+        # A shorter interval gives a service no fewer saves, and either one more or a longer last stretch.
+        return masses @ np.minimum(lost, per_save(low)) + (mean_saves * per_save(low) if mean_saves else 0), low, high
+
+    if not law.mean():
+        return [math.inf]
+    with np.errstate(over="ignore"):
+        longest = min(float(law.isf(1e-15)), 700 / rate)
+        # Young's approximation starts the search. Below `shortest` the saves alone cost more.
+        bound(0, min(math.sqrt(2 * cost / rate), longest))
+        shortest = max(law.mean() / (1 + min(excess.values()) / (rate * cost)), 1e-12 * longest)
+        waiting = [bound(shortest, longest)]
+        while waiting and len(excess) < max(trials, 16):
+            least, low, high = heapq.heappop(waiting)
+            if least >= min(excess.values()):
+                break
+            if high > low * (1 + TIE):
+                middle = math.sqrt(low * high)
+                heapq.heappush(waiting, bound(low, middle))
+                heapq.heappush(waiting, bound(middle, high))
+    return sorted(excess, key=excess.__getitem__)
+
+
+def _polished(load: Callable[[float], float], best: float, tried: list[float]) -> float:
+    """The minimum beside the best interval so far, by Brent's method."""
+    from scipy.optimize import minimize_scalar
+
+    low = max((t for t in tried if t < 0.99 * best), default=0.5 * best)
+    high = min((t for t in tried if t > 1.01 * best), default=2 * best)
+    found = minimize_scalar(load, bounds=(low, high), options={"xatol": 1e-6 * best})
+    return min(best, float(found.x), key=load)
