@@ -46,4 +46,5 @@ class MatrixGeometric:
         """Σ_n zⁿ times term n, or NaN where that diverges."""
         if abs(z) * self.radius >= 1:
             return math.nan
-        return self.start @ np.linalg.solve(np.eye(self.end.size) - z * self.ratio, self.end) * math.exp(self.log_scale)
+        total = self.start @ np.linalg.solve(np.eye(self.end.size) - z * self.ratio, self.end)
+        return complex(total) * math.exp(self.log_scale)

@@ -6,6 +6,8 @@ logarithmic reduction of Latouche and Ramaswami, "A logarithmic reduction algori
 The mismatch is then traded against the likelihood by nonlinear least squares.
 """
 
+from typing import Any
+
 import numpy as np
 
 from lifoq._checks import Floats
@@ -75,7 +77,7 @@ def _mean_numbers(d0: Floats, d1: Floats, service_rate: float) -> Floats:
     derivative = np.kron(local[0] + d1[0] @ g, one) + np.kron(d1[0], g.T)
     roots = g - np.linalg.solve(derivative, residuals.T).T.reshape(d0.shape)
 
-    def stationary(generators: Floats) -> Floats:
+    def stationary(generators: Floats) -> Any:
         return np.linalg.solve((1 - generators).swapaxes(1, 2), ones).swapaxes(1, 2)
 
     phases, idle = stationary(d0 + d1), stationary(d0 + d1 @ roots)
@@ -84,7 +86,7 @@ def _mean_numbers(d0: Floats, d1: Floats, service_rate: float) -> Floats:
     return ((1 + phases @ d1 @ excess) / (service_rate - 1) + idle @ excess).ravel()
 
 
-def _first_passage(local: Floats, d1: Floats, service_rate: float) -> Floats:
+def _first_passage(local: Floats, d1: Floats, service_rate: float) -> Any:
     """G, the phase in which the queue first gets shorter by one."""
     one = np.eye(len(local))
     up, down = np.linalg.solve(-local, d1), np.linalg.solve(-local, service_rate * one)

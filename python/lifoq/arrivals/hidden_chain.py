@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -74,7 +75,7 @@ class HiddenChain:
     def matrices(self, rate: float) -> tuple[Floats, Floats]:
         """D0 and D1, in the unit of time that gives this mean rate."""
         stages = np.eye(self.shape, k=1) - np.eye(self.shape)
-        d0 = np.kron(np.diag(self.rates), stages)
-        d1 = np.kron(self.rates[:, None] * self.transitions, np.eye(self.shape, k=1 - self.shape))
+        d0: Any = np.kron(np.diag(self.rates), stages)
+        d1: Any = np.kron(self.rates[:, None] * self.transitions, np.eye(self.shape, k=1 - self.shape))
         factor = rate / (core.Process(d0, d1).stationary @ d1.sum(axis=1))
         return factor * d0, factor * d1

@@ -147,7 +147,7 @@ class MarkovianArrivals(Frozen, ArrivalProcess):
         return elementwise("lag", lag, lambda lags: np.array([at(lag) for lag in lags]))
 
     def index_of_dispersion(self, window: ArrayLike = math.inf) -> Any:
-        """The variance of the number of arrivals in a ``window`` of time over its mean. It is 1 for Poisson arrivals."""
+        """The variance of the number of arrivals in a ``window`` of time over its mean; 1 if they are Poisson."""
         from scipy.linalg import expm
 
         # The generator's eigenvalue 0 is moved away, which the centred rates do not feel.
@@ -159,7 +159,7 @@ class MarkovianArrivals(Frozen, ArrivalProcess):
             if window < 0:
                 raise ValueError(f"window is {window:g}; give a time that is 0 or more")
             if window * np.abs(generator).max() > 1e20:
-                return 1 + 2 * self._after_arrival @ limit
+                return float(1 + 2 * self._after_arrival @ limit)
             # Van Loan's block matrix gives the integral of (1 - u / window) exp(generator u) over the window.
             block = np.eye(self.phases + 2, k=1)
             block[:-2, :-1] = window * np.column_stack([generator, excess])

@@ -89,7 +89,8 @@ def _ranked(rate: float, law: Law, cost: float, effort: float) -> list[float]:
         mean_saves, lost = masses @ saves, np.expm1(rate * last) - rate * last
         excess[high] = masses @ lost + (mean_saves * per_save(high) if mean_saves else 0)
         # A shorter interval gives a service no fewer saves, and either one more or a longer last stretch.
-        return masses @ np.minimum(lost, per_save(low)) + (mean_saves * per_save(low) if mean_saves else 0), low, high
+        least = masses @ np.minimum(lost, per_save(low)) + (mean_saves * per_save(low) if mean_saves else 0)
+        return float(least), low, high
 
     if not law.mean():
         return [math.inf]
@@ -97,7 +98,7 @@ def _ranked(rate: float, law: Law, cost: float, effort: float) -> list[float]:
         longest = min(float(law.isf(1e-15)), 700 / rate)
         # Young's approximation starts the search. Below `shortest` the saves alone cost more.
         bound(0, min(math.sqrt(2 * cost / rate), longest))
-        shortest = max(law.mean() / (1 + min(excess.values()) / (rate * cost)), 1e-12 * longest)
+        shortest = max(float(law.mean() / (1 + min(excess.values()) / (rate * cost))), 1e-12 * longest)
         waiting = [bound(shortest, longest)]
         while waiting and len(excess) < max(trials, 16):
             least, low, high = heapq.heappop(waiting)

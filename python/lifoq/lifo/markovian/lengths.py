@@ -130,7 +130,8 @@ class PhasedMaxQueueLength(Count):
         listed, rest = self._tails()
         moments = tail_moments(listed, order)
         if rest and order:
-            sums = rest.binomial_sums(np.linalg.inv(np.eye(self._opening.size) - self._limit), order)
+            inverse: Any = np.linalg.inv(np.eye(self._opening.size) - self._limit)
+            sums = rest.binomial_sums(inverse, order)
             moments[1:] += np.convolve(sums, [float(math.comb(listed.size, k)) for k in range(order)])[:order]
         return moments
 

@@ -109,7 +109,7 @@ class Stretches(NamedTuple):
         spread = []
         for weight, table, _ in parts.densities:
             coarse = table.atoms(np.empty(0))
-            start = coarse.values[max(np.searchsorted(np.cumsum(coarse.masses), 1e-18) - 1, 0)] // interval
+            start = coarse.values[max(int(np.searchsorted(np.cumsum(coarse.masses), 1e-18)) - 1, 0)] // interval
             cuts = interval * (start + np.arange(max(_MAX_CUTS // pieces, 64) * pieces + 1) / pieces)
             fine = table.atoms(np.append(cuts, cuts[-1] * 1.2 ** np.arange(1, 90)))
             times, masses, near = fine.values, weight * fine.masses, fine.values < cuts[-1]
@@ -189,7 +189,7 @@ class CheckpointKernel(Kernel):
         return Decomposition.of_atoms(self.rule.cost * saves[whole], undisturbed[whole])
 
     def _constant_series(self, length: Floats, counted: Floats, rows: int, order: int) -> Floats:
-        """[j, i, node] is the coefficient of ζ^j σ^i for a constant service, whose last attempt counts as ``counted``."""
+        """[j, i, node] is the coefficient of ζ^j σ^i for a constant service whose last attempt takes ``counted``."""
         i = np.arange(order + 1.0)[:, None]
         cut_short = np.exp(log_poisson_tail(i + 1, self.rate * length) - i * math.log(self.rate) + self.rate * length)
         final = counted**i / np.cumprod(np.maximum(i, 1), axis=0)
