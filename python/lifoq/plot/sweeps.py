@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from lifoq import _checks
 from lifoq._errors import UnstableQueueError
+from lifoq.arrivals import MarkovianArrivals
 from lifoq.laws import as_law
 from lifoq.lifo import PreemptiveLIFO
 from lifoq.lifo.rules import NAMED_RULES, Rule, as_rule
@@ -30,7 +31,7 @@ def rules(
     *,
     batch: Any = 1,
     arrival_rates: ArrayLike | None = None,
-    arrivals: Any = None,
+    arrivals: MarkovianArrivals | None = None,
     preemptions: Iterable[str | Rule] = tuple(NAMED_RULES),
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -60,7 +61,7 @@ def rules(
     """
     if quantity is not None and not callable(quantity):
         raise TypeError(f"quantity is {_checks.shown(quantity)}; give a function such as lambda queue: queue.load")
-    if arrivals is not None and not hasattr(arrivals, "scaled"):
+    if arrivals is not None and not isinstance(arrivals, MarkovianArrivals):
         raise TypeError(f"arrivals is {_checks.shown(arrivals)}; give a MarkovianArrivals, or leave it out for Poisson")
     law = as_law(service)
     chosen = [as_rule(rule) for rule in ([preemptions] if isinstance(preemptions, str | Rule) else preemptions)]

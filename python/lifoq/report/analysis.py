@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from lifoq.arrivals import MarkovianArrivals
+from lifoq.arrivals.gaps import MIN_ARRIVALS
 from lifoq.lifo import PreemptiveLIFO
 from lifoq.lifo.rules import as_rule
 from lifoq.mg1 import MG1
@@ -88,8 +90,20 @@ class _Analysis:
         findings.stretches = stretches(traffic)
         if asked == 1 or (findings.looks_poisson and asked is None):
             return
+        if traffic.times.size < MIN_ARRIVALS:
+            if asked:
+                raise ValueError(
+                    f"{self.settings.spell('phases')} is {asked}, but {traffic.times.size} arrivals are too few to "
+                    f"fit; give a log of at least {MIN_ARRIVALS}, or leave it out"
+                )
+            self.phases = None
+            return
         self.steps.begin("Fitting the arrivals")
-        # FIT
+        with collected(self.warnings["replay"], "In fitting the arrivals, "):
+            fit = MarkovianArrivals.fit(traffic.times, asked)
+        self.phases = fit.phases
+        if fit.phases > 1:
+            findings.fit = fit.scaled(traffic.speed).thinned(1 / traffic.servers)
 
     def _input(self) -> dict[str, Any]:
         scenario, trace = self.scenario, self.scenario.trace

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from lifoq.arrivals import MarkovianArrivals
 from lifoq.lifo import PreemptiveLIFO
 from lifoq.lifo.rules import Rule
 from lifoq.report.scenarios import Scenario
@@ -20,7 +21,7 @@ class Findings:
     data: dict[str, Any] = field(default_factory=dict)
     rules: dict[str, Rule] = field(default_factory=dict)
     # The fitted arrivals at one server, if they have several phases.
-    fit: Any = None
+    fit: MarkovianArrivals | None = None
     stretches: Stretches | None = None
     poisson_queues: dict[str, PreemptiveLIFO] = field(default_factory=dict)
     fitted_queues: dict[str, PreemptiveLIFO] = field(default_factory=dict)

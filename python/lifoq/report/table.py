@@ -112,15 +112,14 @@ class _Table:
 
     def fitted(self) -> Iterator[Row]:
         findings = self.findings
-        if not findings.fitted_queues:
+        if not (findings.fit and findings.fitted_queues):
             return
-        heading = f"Exact, for a fit of {findings.fit.phases} phases"
         if findings.basis == "replay":
             yield Row("A fit, which misses")
             yield self.row(_TIMES["mean"], self.fitted_mean, str)
             yield from self.loss("fitted.")
             return
-        yield Row(heading)
+        yield Row(f"Exact, for a fit of {findings.fit.phases} phases")
         yield self.row(_TIMES["mean"], self.fitted_mean, str)
         yield self.row("Factor from the replay's", self.disagreement, lambda factor: number(factor, 3))
         yield from self.times("fitted.", "p99")
