@@ -6,8 +6,8 @@ import numpy as np
 
 from lifoq.arrivals import MarkovianArrivals
 from lifoq.arrivals.gaps import MIN_ARRIVALS
-from lifoq.lifo import PreemptiveLIFO
-from lifoq.lifo.rules import as_rule
+from lifoq.lifo import Checkpoint, PreemptiveLIFO, best_checkpoint
+from lifoq.lifo.rules import Rule, as_rule
 from lifoq.mg1 import MG1
 from lifoq.report import exact, longest_jobs, replayed, verdict
 from lifoq.report.findings import Findings
@@ -44,7 +44,10 @@ class _Analysis:
             self._add_rule(name, as_rule(name))
         if traffic:
             self._judge_arrivals(traffic)
-        # CHECKPOINT
+        if settings.checkpoint_cost is not None or settings.checkpoint_interval is not None:
+            self._add_rule("checkpoint", self._checkpoint())
+            if traffic and findings.looks_poisson and self.replays["checkpoint"]["agrees"] is False:
+                self._judge_arrivals(traffic)
         self.steps.expect(len(findings.rules) * (2 if findings.fit else 1) + 1 + (settings.plot is not None))
         findings.data = {
             "verdict": None,
@@ -72,7 +75,7 @@ class _Analysis:
         self._sort_warnings()
         return findings
 
-    def _add_rule(self, name: str, rule: Any) -> None:
+    def _add_rule(self, name: str, rule: Rule) -> None:
         scenario, settings = self.scenario, self.settings
         self.findings.rules[name] = rule
         queue = self.findings.poisson_queues[name] = PreemptiveLIFO(scenario.arrival_rate, scenario.service, rule)
@@ -104,6 +107,14 @@ class _Analysis:
         self.phases = fit.phases
         if fit.phases > 1:
             findings.fit = fit.scaled(traffic.speed).thinned(1 / traffic.servers)
+
+    def _checkpoint(self) -> Checkpoint:
+        scenario, interval, cost = self.scenario, self.settings.checkpoint_interval, self.settings.checkpoint_cost or 0
+        if interval is not None:
+            return Checkpoint(interval, cost)
+        self.steps.begin("Choosing the interval")
+        with collected(self.warnings["replay"], "In choosing the interval, "):
+            return best_checkpoint(self.findings.arrivals, scenario.service, cost)
 
     def _input(self) -> dict[str, Any]:
         scenario, trace = self.scenario, self.scenario.trace

@@ -32,9 +32,7 @@ def sojourn_time(law: Law | None) -> dict[str, float | None]:
             errors = law.error(quantiles)
         for level, error in zip(levels, errors, strict=True):
             if error > _ROUGH * (1 - level):
-                warn(
-                    f"the sojourn time's p{100 * level:g} is rough: the chance of exceeding it may be off by {error:.1e}"
-                )
+                warn(f"the sojourn's p{100 * level:g} is rough: the chance of exceeding it may be off by {error:.1e}")
     return {"mean": law.mean(), **dict(zip(PERCENTILES, quantiles.tolist(), strict=True))}
 
 
@@ -48,7 +46,7 @@ def exact(queue: PreemptiveLIFO, bounded: PreemptiveLIFO | None, overflow: float
         "wasted_share": _if_defined("wasted share", lambda: _wasted_share(queue)),
         "sojourn_time": sojourn_time(queue.sojourn_time if queue.is_stable else None),
         "buffer_size": buffer_size(queue, overflow),
-        "loss_probability": 0.0 if bounded is None else _if_defined("loss", lambda: bounded.loss_probability),
+        "loss_probability": _if_defined("loss", lambda: bounded.loss_probability) if bounded else 0.0,
     }
 
 

@@ -40,6 +40,11 @@ class Findings:
     def columns(self) -> dict[str, dict[str, Any]]:
         return {**self.data["rules"], "fifo": self.data["fifo"]}
 
+    @property
+    def arrivals(self) -> float | MarkovianArrivals:
+        """The better model of the arrivals at one server."""
+        return self.scenario.arrival_rate if self.looks_poisson or self.fit is None else self.fit
+
     def get(self, rule: str, path: str) -> Any:
         """The value under a rule's dotted key, or None if there is none."""
         found: Any = self.columns[rule]

@@ -11,6 +11,7 @@ import numpy as np
 from lifoq import plot
 from lifoq.lifo import replay
 from lifoq.plot.canvas import matplotlib, rule_style
+from lifoq.plot.checkpoints import around
 from lifoq.report.exact import PERCENTILES
 from lifoq.report.findings import Findings
 from lifoq.report.notices import collected
@@ -67,9 +68,13 @@ def _panels(findings: Findings) -> list[Callable[[Findings, Any], None]]:
         _headroom: not logged and any(findings.get(name, "critical_arrival_rate") for name in findings.rules),
         _tails: logged or not overload,
         _overflow: bool(_buffers(findings)),
-        # CHECKPOINT
+        _checkpoints: _can_draw_checkpoints(findings),
     }
     return [panel for panel, shown in wanted.items() if shown]
+
+
+def _model(findings: Findings) -> str:
+    return "fitted" if findings.arrivals is findings.fit else "poisson"
 
 
 def _time_axis(ax: Any, findings: Findings, longest: float, label: str) -> None:
@@ -119,7 +124,7 @@ def _load_over_time(findings: Findings, ax: Any) -> None:
     edges = np.arange(cut.loads.size + 1) * (cut.length / length)
     ax.stairs(cut.loads, edges, fill=True, color="0.6")
     ax.axhline(1, color="black", linewidth=1, label="all that a server can do")
-    ax.set(title=f"Work that arrives in each {round_duration(cut.length)}", ylabel="Load, before any waste")
+    ax.set(title=f"Work in each stretch of {round_duration(cut.length)}", ylabel="Load, before any waste")
     ax.set(xlabel=f"Time from the first arrival, by the log's clock ({unit})")
     _from_zero(ax, max(1, cut.loads.max()), cut.loads.max() > _WIDE)
     ax.legend(loc="upper left", frameon=False)
@@ -127,7 +132,7 @@ def _load_over_time(findings: Findings, ax: Any) -> None:
 
 def _tails(findings: Findings, ax: Any) -> None:
     traffic = findings.scenario.traffic
-    part, model = _MODELS["fitted" if findings.fit and not findings.looks_poisson else "poisson"]
+    part, model = _MODELS[_model(findings)]
     levels, exact = 1 - np.array([*PERCENTILES.values()]), False
     grid = np.geomspace(1, max(5e-4, 1 / traffic.times.size) if traffic else 5e-4, 150)[1:]
     for name in findings.columns:
@@ -192,3 +197,21 @@ def _headroom(findings: Findings, ax: Any) -> None:
         ax.set_xlim(0, max(drawn, 1.05 * rate))
     ax.set(title="Headroom, for Poisson arrivals", xlabel=f"Arrivals per {unit}", ylabel=f"Mean sojourn time ({unit})")
     ax.legend(handles=keys, loc="upper left", frameon=False)
+
+
+def _can_draw_checkpoints(findings: Findings) -> bool:
+    """The load of an unstable queue has a size only under Poisson arrivals."""
+    if "checkpoint" not in findings.rules or math.isinf(findings.scenario.work):
+        return False
+    return _model(findings) == "poisson" or bool(findings.get("checkpoint", "fitted.stable"))
+
+
+def _checkpoints(findings: Findings, ax: Any) -> None:
+    scenario, interval, cost = findings.scenario, *(findings.get("checkpoint", key) for key in ("interval", "cost"))
+    intervals = around(interval if interval < math.inf else scenario.service.mean())
+    plot.checkpoint_load(findings.arrivals, scenario.service, cost, intervals=intervals, ax=ax)
+    ax.get_legend().remove()
+    if interval < math.inf:
+        ax.legend(handles=[ax.axvline(interval, color="black", linewidth=1, label="interval used")], frameon=False)
+    title = f"Checkpoints, for {_MODELS[_model(findings)][1]} arrivals"
+    ax.set(title=title, xlabel=f"Work between saves ({scenario.time_unit})")

@@ -18,8 +18,12 @@ READING = tuple(field.name for field in fields(Options) if field.name not in ("a
 
 
 def _rule_name(name: str, value: Any) -> str:
-    if not isinstance(value, str):
-        raise TypeError(f"{name} is {_checks.shown(value)}; give a rule's name, or checkpoint_cost= for checkpoints")
+    if not isinstance(value, str) or value in ("checkpoint", "fifo"):
+        cost = "--checkpoint-cost" if name.startswith("-") else "checkpoint_cost"
+        raise ValueError(
+            f"{name} is {_checks.shown(value)}; give one of {', '.join(NAMED_RULES)}. FIFO is always reported, and "
+            f"{cost} adds checkpoints"
+        )
     try:
         return as_rule(value)._name
     except ValueError as error:

@@ -122,8 +122,8 @@ def _basis(findings: Findings) -> str:
     )
     missed = [name for name in findings.rules if name not in agreeing and findings.is_stable(name)]
     return (
-        f"{kind}, so go by the replay, and by a fit of {findings.data['arrivals']['phases']} phases, whose mean sojourn time is within "
-        f"a factor of {math.ceil(100 * factor) / 100:.2f} of the replay's"
+        f"{kind}, so go by the replay and by a fit of {findings.data['arrivals']['phases']} phases, whose mean "
+        f"sojourn is within a factor of {number(factor, 3)} of the replay's"
         + (f"; under {listed(missed)} the fit misses, so go by the replay alone." if missed else ".")
     )
 
