@@ -196,3 +196,33 @@ def mean_visits(queue):
 def test_a_sweep_is_labelled_and_scaled_for_its_quantity(ax, quantity, label, scale):
     plot.rules(SERVICE, quantity, arrival_rates=[0.1, 0.48], preemptions=["restart"], ax=ax)
     assert (ax.get_ylabel(), ax.get_yscale(), len(ax.lines)) == (label, scale, 1)
+
+
+def test_a_sweep_plays_a_process_at_each_rate_and_takes_a_checkpoint(ax):
+    # Both phases have one rate, so these arrivals are Poisson; and free, frequent saves are nearly resume.
+    arrivals, rule = lq.MarkovianArrivals.modulated([3, 3], [[-1, 1], [2, -2]]), lq.Checkpoint(0.01)
+    service = lq.Deterministic(1)
+    plot.rules(service, arrival_rates=[0.2, 0.6], arrivals=arrivals, preemptions=["resume", rule], ax=ax)
+    assert curves(ax)["resume"][1] == pytest.approx([1.25, 2.5])
+    assert curves(ax)[repr(rule)][1] == pytest.approx([1.25, 2.5], rel=0.01)
+
+
+def test_a_model_with_bursts_and_checkpoints_can_be_drawn(ax):
+    arrivals = lq.MarkovianArrivals.modulated([0.1, 0.8], [[-0.1, 0.1], [0.2, -0.2]])
+    queue = lq.PreemptiveLIFO(arrivals, lq.Deterministic(1), lq.Checkpoint(0.5, 0.05))
+    plot.simulated_tail(queue.simulate(50_000, rng=1), "number_in_system", ax=ax)
+    assert curves(ax)["exact"][1] == pytest.approx(curves(ax)["simulated, with 95% band"][1], abs=0.02)
+    assert plot.sample_path(queue.sample_path(50, rng=1), ax=ax.figure.add_subplot()).collections
+
+
+def test_the_load_is_drawn_against_the_checkpoint_interval(ax):
+    assert plot.checkpoint_load(0.3, lq.Deterministic(2), 0.1, intervals=[3, 1, 0.5], ax=ax) is ax
+    loads = [3 * np.expm1(0.18) + np.expm1(0.15), np.expm1(0.33) + np.expm1(0.3), np.expm1(0.6)]
+    assert curves(ax)["checkpoint"][1] == pytest.approx(loads)
+    assert curves(ax)["least, at 1"][:, 0] == pytest.approx([1, loads[1]])
+    assert [curves(ax)[rule][1, 0] for rule in ("resume", "restart")] == pytest.approx([0.6, loads[2]])
+
+
+def test_the_default_intervals_include_the_best(ax):
+    best = lq.best_checkpoint(0.3, [1, 2.5, 4], 0.05).interval
+    assert curves(plot.checkpoint_load(0.3, [1, 2.5, 4], 0.05, ax=ax))[f"least, at {best:.3g}"][0] == [best]

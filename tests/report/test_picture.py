@@ -34,7 +34,7 @@ def test_the_picture_shows_the_replayed_queue_and_tail_beside_the_model():
 @pytest.mark.parametrize(
     ("log", "options", "titles"),
     [
-        (STEADY, {"servers": 2}, "Queue Work Sojourn Overflow"),
+        (STEADY, {"servers": 2, "checkpoint_cost": 0.1}, "Queue Work Sojourn Overflow Checkpoints"),
         (STEADY, {"arrival_rate": 5}, "Queue Work Sojourn"),
         (None, {}, "Headroom Sojourn Overflow"),
         (None, {"arrival_rate": 5}, "Queue Headroom"),

@@ -224,6 +224,8 @@ class _Analysis:
             return "no fit explains the difference"
         model = findings.get(name, "fitted.sojourn_time.mean")
         miss = "is unstable" if model is None else f"gives a mean sojourn of {duration(model)}, not {duration(mean)},"
+        if traffic.is_short:
+            return f"a fit of {self.phases} phases {miss} under {name}"
         if (share := replayed.worst_busy_period_share(traffic, findings.rules[name])) > 0.5:
             why = f"one busy period holds {percent(share)} of all the delay, and a fit needs many"
         else:

@@ -58,11 +58,11 @@ class Findings:
             return False
         if rule in ("fifo", "resume"):
             return True
-        if self.looks_poisson:
+        if (traffic := self.scenario.traffic) is None or self.looks_poisson:
             return self.get(rule, "stable")
-        # A model that the replay does not bear out cannot settle it alone.
-        model = self.get(rule, "fitted") or self.columns[rule]
-        return model["stable"] or (self.scenario.work < 1 and self.get(rule, "replayed.load") < 1)
+        if traffic.is_short and self.get(rule, "fitted"):
+            return self.get(rule, "fitted.stable")
+        return bool(self.get(rule, "fitted.agrees")) or self.get(rule, "replayed.load") < 1
 
     def percentile(self, rule: str, key: str = "p99") -> float:
         """The percentile of the sojourn time by which the rules are ranked."""

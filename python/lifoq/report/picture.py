@@ -48,11 +48,13 @@ def show(findings: Findings) -> Any:
 
 def _draw(findings: Findings, new_figure: Callable[..., Any]) -> Any:
     panels = _panels(findings)
-    across = 2 if len(panels) == 4 else min(len(panels), 3)
-    down = math.ceil(len(panels) / across)
-    figure = new_figure(figsize=(max(7, 5.6 * across), 3.9 * down + 0.8), layout="constrained")
-    for index, panel in enumerate(panels):
-        panel(findings, figure.add_subplot(down, across, index + 1))
+    rows = [panels] if len(panels) <= 3 else [panels[:2], panels[2:]]
+    figure = new_figure(figsize=(max(7, 5.6 * len(rows[-1])), 3.9 * len(rows) + 0.8), layout="constrained")
+    grid = figure.add_gridspec(len(rows), 6)
+    for down, row in enumerate(rows):
+        for across, panel in enumerate(row):
+            width = 6 // len(row)
+            panel(findings, figure.add_subplot(grid[down, across * width : (across + 1) * width]))
     names = findings.columns if findings.scenario.traffic or findings.is_stable("fifo") else findings.rules
     keys = [matplotlib("lines").Line2D([], [], label=rule_name(name), **rule_style(name)) for name in names]
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False)
@@ -210,8 +212,8 @@ def _checkpoints(findings: Findings, ax: Any) -> None:
     scenario, interval, cost = findings.scenario, *(findings.get("checkpoint", key) for key in ("interval", "cost"))
     intervals = around(interval if interval < math.inf else scenario.service.mean())
     plot.checkpoint_load(findings.arrivals, scenario.service, cost, intervals=intervals, ax=ax)
-    ax.get_legend().remove()
     if interval < math.inf:
-        ax.legend(handles=[ax.axvline(interval, color="black", linewidth=1, label="interval used")], frameon=False)
+        ax.axvline(interval, color="black", linewidth=1, label="interval used")
+    ax.legend(loc="best", frameon=False)
     title = f"Checkpoints, for {_MODELS[_model(findings)][1]} arrivals"
     ax.set(title=title, xlabel=f"Work between saves ({scenario.time_unit})")

@@ -35,7 +35,7 @@ def replayed(traffic: Traffic, rule: str | Rule, capacity: int | None) -> dict[s
     return {
         "sojourn_time": {"mean": float(sojourns.mean()), **dict(zip(PERCENTILES, quantiles.tolist(), strict=True))},
         "longest_queue": int(records.longest_queue),
-        "load": busy / (traffic.span * traffic.servers),
+        "load": busy / len(records) * traffic.rate,
         "wasted_share": min(float(records.wasted_service.sum()) / busy, 1.0) if busy else 0.0,
         "loss_probability": loss,
         "shuffled_mean_sojourn": None,

@@ -104,7 +104,7 @@ class _Table:
         yield Row("Replay of the log")
         yield from self.times("replayed.", *(("mean", "p99") if brief else ("mean", "p50", "p99")))
         yield self.row("Longest queue" + " at any server" * (self.settings.servers > 1), "replayed.longest_queue")
-        if not brief:
+        if not brief or (findings.basis == "overload" and findings.scenario.work < 1):
             yield self.row("Load", "replayed.load", load)
             yield self.row("Work wasted", "replayed.wasted_share", percent)
         yield from self.loss("replayed.")

@@ -16,6 +16,7 @@ from lifoq.traces.trace import Trace
 # The resolutions that a clock may have. Arrivals on a coarser grid are taken to be true batches.
 _TICKS = (1.0, 0.1, 0.01, 1e-3, 1e-6)
 _MIN_TIES = 10
+_MIN_JOBS_EACH = 100
 # The factor by which rounded times must change a mean sojourn for the replay to undo the rounding.
 _ROUNDING_MATTERS = 1.1
 
@@ -61,6 +62,16 @@ class Traffic:
     def span(self) -> float:
         """The time from the first arrival to the last, as played."""
         return float(self.times[-1]) / self.speed
+
+    @property
+    def rate(self) -> float:
+        """Of the arrivals at one server, as played."""
+        return (self.times.size - 1) / (self.span * self.servers)
+
+    @property
+    def is_short(self) -> bool:
+        """Whether a server gets too few jobs for its replay, which starts empty, to show the long run."""
+        return self.times.size < _MIN_JOBS_EACH * self.servers
 
     def shuffled(self, rng: np.random.Generator) -> "Traffic":
         """The same arrivals, with the durations in random order."""

@@ -8,7 +8,6 @@ from lifoq.report.wording import chance, counted, duration, listed, load, number
 
 # The load for which a number of servers is suggested, since the least number leaves each all but saturated.
 _COMFORTABLE_LOAD = 0.7
-_FEW_ROWS = 100
 _LENGTH_NAMES = {1.0: "a second", 60: "a minute", 3600: "an hour", 86400: "a day"}
 
 
@@ -32,7 +31,7 @@ def sentences(findings: Findings) -> list[str]:
         found = [
             _copes(findings),
             _servers_needed(findings) if findings.scenario.work >= 1 else "",
-            _basis(findings),
+            f"{_basis(findings)} {_shortness(findings)}",
             _best_rule(findings, rule),
             f"{_room(findings, rule)} {_loss(findings, rule)}",
             f"{_headroom(findings, rule)} {_when(findings)}",
@@ -74,7 +73,7 @@ def _servers_needed(findings: Findings) -> str:
         headroom = findings.get(name, "headroom" if findings.looks_poisson else "fitted.headroom")
         if headroom == -1:
             return sentence(f"{name} is unstable at any rate")
-        return "" if headroom is None else f"For {name} to be stable, the rate must fall by {percent(-headroom)}."
+        return f"For {name} to be stable, the rate must fall by {percent(-headroom)}." if (headroom or 0) < 0 else ""
     text = f"Under resume or FIFO it takes at least {least:,} servers"
     if enough > least:
         text += f", and {enough:,} to keep the load of each under {_COMFORTABLE_LOAD}"
@@ -105,9 +104,8 @@ def _basis(findings: Findings) -> str:
         lack = "the log has no arrival times to check them against" if trace else "bursts would make them worse"
         return f"The figures are exact for Poisson arrivals; {lack}."
     if findings.basis == "poisson":
-        if traffic.times.size < _FEW_ROWS:
-            jobs = counted(traffic.times.size, "job")
-            return f"The figures are for Poisson arrivals, and are rough: {jobs} are too few to show otherwise."
+        if traffic.is_short:
+            return "The arrivals pass for Poisson, so go by the exact figures."
         return "The arrivals pass for Poisson and a replay of the log bears that out, so go by the exact figures."
     if replayed.gaps_look_poisson(traffic):
         kind = "The log does not behave as Poisson arrivals would"
@@ -124,8 +122,18 @@ def _basis(findings: Findings) -> str:
     return (
         f"{kind}, so go by the replay and by a fit of {findings.data['arrivals']['phases']} phases, whose mean "
         f"sojourn is within a factor of {number(factor, 3)} of the replay's"
-        + (f"; under {listed(missed)} the fit misses, so go by the replay alone." if missed else ".")
+        + (f"; under {listed(missed)} the fit misses" if missed else "")
+        + (", so go by the replay alone." if missed and not traffic.is_short else ".")
     )
+
+
+def _shortness(findings: Findings) -> str:
+    if (traffic := findings.scenario.traffic) is None or not traffic.is_short:
+        return ""
+    if traffic.servers == 1:
+        return f"With only {counted(traffic.times.size, 'job')}, that is weak evidence, and every figure is rough."
+    each = counted(round(traffic.times.size / traffic.servers), "job")
+    return f"A server starts the replay empty and gets only about {each}, so the replay understates the long run."
 
 
 def _best_rule(findings: Findings, rule: str) -> str:
