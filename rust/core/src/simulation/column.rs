@@ -1,7 +1,8 @@
 //! Storage and filtering for loops that the compiler is to vectorise. Use them within `simd_dispatch`.
 
+use std::hint::{black_box, select_unpredictable};
 use std::iter::zip;
-use std::ops::{Deref, DerefMut};
+use std::ops::{BitOr, Deref, DerefMut};
 
 /// The number of values that are worked on at once. A byte indexes them, which needs no check of bounds.
 pub const LANES: usize = 256;
@@ -79,7 +80,10 @@ impl<T: Copy + Default> Column<T> {
     pub fn extend_filtered(&mut self, values: &[T], test: impl Fn(T) -> bool + Copy) {
         let (whole, rest) = values.as_chunks::<LANES>();
         for values in whole {
-            self.extend(Selection::of(LANES, |lane| test(values[lane])).lanes().map(|lane| values[lane]));
+            let test = |lane| test(values[lane]);
+            let kept =
+                if size_of::<T>() == 4 { Selection::of::<u32>(LANES, test) } else { Selection::of::<u64>(LANES, test) };
+            self.extend(kept.lanes().map(|lane| values[lane]));
         }
         let (room, mut count) = (self.room(self.length, rest.len()), 0);
         for &value in rest {
@@ -139,16 +143,22 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// Selects from the first `count` lanes. It tests each of the `padded` lanes once.
+    /// Selects from the first `count` lanes. It tests each of the `padded` lanes once. It is fastest if `Word` is as
+    /// wide as the values tested.
     #[inline(always)]
-    pub fn of(count: usize, mut test: impl FnMut(usize) -> bool) -> Self {
+    pub fn of<Word>(count: usize, mut test: impl FnMut(usize) -> bool) -> Self
+    where
+        Word: Copy + BitOr<Output = Word> + From<u32> + Into<u64>,
+    {
         let mut selection = Self { lanes: [0; LANES + 8], count: 0 };
+        // If the compiler sees these constants, it cuts the vectors into pieces.
+        let weights: [Word; 32] = black_box(std::array::from_fn(|bit| Word::from(1 << bit)));
         for word in 0..padded(count) / 32 {
-            let (first, mut bits) = (32 * word % LANES, 0);
-            for bit in 0..32 {
-                bits |= u32::from(test(first + bit)) << bit;
+            let (first, mut bits) = (32 * word % LANES, Word::from(0));
+            for (bit, &weight) in weights.iter().enumerate() {
+                bits = bits | select_unpredictable(test(first + bit), weight, Word::from(0));
             }
-            bits &= u32::MAX >> (first + 32).saturating_sub(count);
+            let bits = bits.into() as u32 & u32::MAX >> (first + 32).saturating_sub(count);
             for (part, byte) in bits.to_le_bytes().into_iter().enumerate() {
                 let lanes = SET_BITS[usize::from(byte)] + (first + 8 * part) as u64 * 0x0101_0101_0101_0101;
                 selection.lanes[selection.count % LANES..][..8].copy_from_slice(&lanes.to_le_bytes());
@@ -176,7 +186,7 @@ mod tests {
         fn a_selection_is_what_a_plain_filter_keeps(levels in prop::collection::vec(0..4, 0..=LANES), least in 0..5) {
             for levels in [levels, vec![2; LANES]] {
                 let test = |lane: usize| levels.get(lane).is_none_or(|&level| level >= least);
-                prop_assert!(Selection::of(levels.len(), test).lanes().eq((0..levels.len()).filter(|&lane| test(lane))));
+                prop_assert!(Selection::of::<u32>(levels.len(), test).lanes().eq((0..levels.len()).filter(|&lane| test(lane))));
             }
         }
     }

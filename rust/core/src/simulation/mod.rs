@@ -35,11 +35,19 @@ pub struct Workspace {
     lifo: lifo::Memory,
 }
 
+/// The number of customers who are still to arrive.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Goal {
+    /// In this group.
+    pub wanted: u64,
+    /// In the later groups of the replication, from which this one may take a few.
+    pub spare: u64,
+}
+
 /// A queue that is being simulated.
 pub trait Queue {
-    /// Follows a bounded number of events. Once `wanted` more customers have arrived, it stops as
-    /// soon as a regeneration cycle ends.
-    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) -> Result<()>;
+    /// Follows a bounded number of events. Once the goal is reached, it stops at the end of a regeneration cycle.
+    fn advance(&mut self, goal: Goal, recorder: &mut Recorder) -> Result<()>;
 
     /// The number of customers in the system.
     fn present(&self) -> usize;

@@ -1,7 +1,7 @@
 //! One replication of a run: the unit of work for a thread or a machine.
 
 use super::tally::{Group, Recorder, Statistic};
-use super::{Model, Streams, Workspace};
+use super::{Goal, Model, Streams, Workspace};
 use crate::Result;
 use serde::{Deserialize, Serialize};
 
@@ -52,7 +52,10 @@ impl Simulator {
             let goal = replication.customers * group / replication.groups;
             while (arrived < goal && !outcome.truncated) || !queue.at_regeneration() {
                 let before = recorder.counts().customers;
-                queue.advance(if outcome.truncated { 0 } else { goal.saturating_sub(arrived) }, &mut recorder)?;
+                let (wanted, spare) =
+                    (goal.saturating_sub(arrived), replication.customers.saturating_sub(goal.max(arrived)));
+                queue
+                    .advance(if outcome.truncated { Goal::default() } else { Goal { wanted, spare } }, &mut recorder)?;
                 let newcomers = recorder.counts().customers - before;
                 arrived += newcomers;
                 proceed(newcomers)?;

@@ -5,7 +5,7 @@ mod preemptive;
 
 use super::tally::{Recorder, Statistic};
 use super::variates::VariateBuffer;
-use super::{Model, Queue, Simulator, Streams, Workspace, no_room, reserve};
+use super::{Goal, Model, Queue, Simulator, Streams, Workspace, no_room, reserve};
 use crate::random::{Choice, Sample};
 use crate::{Error, Result};
 use line::{Classes, InTurn, OneLine};
@@ -162,7 +162,7 @@ impl Waits {
 }
 
 impl<S: Server> Queue for EventLoop<'_, S> {
-    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) -> Result<()> {
+    fn advance(&mut self, Goal { wanted, .. }: Goal, recorder: &mut Recorder) -> Result<()> {
         let present = self.present();
         if present > ARRIVALS {
             self.server.reserve(ARRIVALS).map_err(|_| no_room::<Customer>(present))?;

@@ -41,8 +41,8 @@ pub(super) struct Table {
 }
 
 /// The customers on whom a batch is arriving, one to a lane.
+#[repr(C, align(64))]
 struct Hosts {
-    count: usize,
     row: [u32; LANES],
     work: [f64; LANES],
     /// How long the visit has lasted; once the rule is applied, how much of that is lost.
@@ -51,6 +51,10 @@ struct Hosts {
     beneath: [f64; LANES],
     /// The number of the batch who are still to be stacked.
     to_stack: [u32; LANES],
+    /// The time until the next arrival in each lane. What a visit leaves of it is again exponential, and is used by
+    /// the next visit in that lane, so a gap is drawn only for each arrival. They are NaN until they are needed.
+    clocks: [f64; LANES],
+    count: usize,
 }
 
 pub(super) struct Forest<'a, R> {
@@ -59,9 +63,6 @@ pub(super) struct Forest<'a, R> {
     gaps: VariateBuffer<'a>,
     services: VariateBuffer<'a>,
     batches: VariateBuffer<'a, u32>,
-    /// The time until the next arrival in each lane. What a visit leaves of it is again exponential, and is used by
-    /// the next visit in that lane, so a gap is drawn only for each arrival. They are NaN until they are needed.
-    clocks: [f64; LANES],
     hosts: Hosts,
     pub table: &'a mut Table,
 }
@@ -79,15 +80,16 @@ impl<'a, R: Preemption> Forest<'a, R> {
             depth: numbers,
             beneath: times,
             to_stack: numbers,
+            clocks,
         };
-        Self { model, rule, gaps, services, batches, clocks, hosts, table }
+        Self { model, rule, gaps, services, batches, hosts, table }
     }
 
     /// Simulates `roots` busy periods, as far as about `budget` visits allow. The visits that are then still pending
     /// are left to `unfinished` and `finish`.
     pub fn grow(&mut self, roots: usize, budget: usize) {
-        if self.clocks[0].is_nan() {
-            self.clocks.copy_from_slice(self.gaps.lanes(LANES));
+        if self.hosts.clocks[0].is_nan() {
+            self.hosts.clocks.copy_from_slice(self.gaps.lanes(LANES));
         }
         simd_dispatch(
             #[inline(always)]
@@ -190,12 +192,12 @@ impl<'a, R: Preemption> Forest<'a, R> {
         let served = first_visits.max(returning.len().min(LANES));
         if returning.len() < served {
             let (work, row) = (log.sojourn.lanes(first), |lane| (first + lane) as u32);
-            self.hosts.interrupt(served, work, row, &mut self.clocks, &mut self.gaps);
+            self.hosts.interrupt(served, work, row, &mut self.gaps);
             *unvisited += served;
         } else {
             let rest = returning.len() - served;
             let (work, rows) = (returning_work.lanes(rest), returning.lanes(rest));
-            self.hosts.interrupt(served, work, |lane| rows[lane], &mut self.clocks, &mut self.gaps);
+            self.hosts.interrupt(served, work, |lane| rows[lane], &mut self.gaps);
             returning.truncate(rest);
             returning_work.truncate(rest);
         }
@@ -382,15 +384,9 @@ fn sum_periods(parents: &[u32], customers: &mut [u32], depths: &mut [u32]) {
 impl Hosts {
     /// Serves `count` visits, and becomes those in which an arrival comes before the end.
     #[inline(always)]
-    fn interrupt(
-        &mut self,
-        count: usize,
-        work: &[f64; LANES],
-        row: impl Fn(usize) -> u32,
-        clocks: &mut [f64; LANES],
-        gaps: &mut VariateBuffer,
-    ) {
-        let interrupted = Selection::of(
+    fn interrupt(&mut self, count: usize, work: &[f64; LANES], row: impl Fn(usize) -> u32, gaps: &mut VariateBuffer) {
+        let clocks = &mut self.clocks;
+        let interrupted = Selection::of::<u64>(
             count,
             #[inline(always)]
             |lane| {
@@ -411,7 +407,7 @@ impl Hosts {
     /// Keeps the hosts with more to stack, and counts one of those as stacked.
     #[inline(always)]
     fn retain_unfinished(&mut self, with_places: bool) {
-        let unfinished = Selection::of(self.count, |lane| self.to_stack[lane] > 0);
+        let unfinished = Selection::of::<u32>(self.count, |lane| self.to_stack[lane] > 0);
         self.count = unfinished.lanes().len();
         for (host, lane) in unfinished.lanes().enumerate() {
             (self.row[host], self.lasted[host]) = (self.row[lane], self.lasted[lane]);

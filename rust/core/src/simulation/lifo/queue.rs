@@ -5,7 +5,7 @@
 //! The choice rests only on earlier busy periods, and none is ever dropped, so it biases nothing.
 
 use super::super::tally::Recorder;
-use super::super::{Queue, Streams};
+use super::super::{Goal, Queue, Streams};
 use super::Lifo;
 use super::event_loop::{EventLoop, Stack};
 use super::forest::{Forest, Table};
@@ -14,12 +14,12 @@ use crate::Result;
 use crate::rule::Preemption;
 
 /// With fewer busy periods or customers than this, a forest is slower than the event loop.
-const MIN_ROOTS: u64 = 16;
-const MIN_EXPECTED: u64 = 200;
-/// More make the generations no faster, and take more of the cache.
-const MAX_ROOTS: u64 = 4096;
-/// The most customers that a forest is expected to have.
-const MAX_EXPECTED: u64 = 1 << 15;
+const MIN_ROOTS: f64 = 16.0;
+const MIN_EXPECTED: f64 = 200.0;
+/// The customers that a forest is meant to have. So many stay in the second-level cache.
+const EXPECTED: f64 = 8192.0;
+/// The event loop first measures the size of a busy period on this many customers.
+const PILOT: u64 = 128;
 /// The most visits in a forest, which then takes about 20 MB.
 const MAX_VISITS: usize = 1 << 19;
 /// A forest stacks a batch one customer at a time.
@@ -58,14 +58,17 @@ impl<'a, R: Preemption> LifoQueue<'a, R> {
         }
     }
 
-    /// The number of busy periods for the next forest, if one is worth while. They are to bring fewer customers than are
-    /// wanted, by several standard deviations or by half, so that only a long busy period takes a run past its target.
-    fn roots(&self, wanted: u64) -> Option<usize> {
+    /// The number of busy periods for the next forest, if one is worth while.
+    fn roots(&self, Goal { wanted, spare }: Goal) -> Option<usize> {
         let size = self.customers.max(1) as f64 / self.busy_periods.max(1) as f64;
-        let margin = ((10.0 * size * (wanted as f64).sqrt()) as u64).min(wanted / 2);
-        let expected = (wanted - margin).min(MAX_EXPECTED).min(self.customers.saturating_mul(4));
-        let roots = ((expected as f64 / size) as u64).min(MAX_ROOTS);
-        (self.forest_budget > 0 && expected >= MIN_EXPECTED && roots >= MIN_ROOTS).then_some(roots as usize)
+        // They are to bring fewer customers than the replication still needs, by several standard deviations or by
+        // half, so that only a long busy period takes it past its target.
+        let missing = (wanted + spare) as f64;
+        let safe = missing - (10.0 * size * missing.sqrt()).min(missing / 2.0);
+        let fitting = EXPECTED.max(2.0 * MIN_ROOTS * size).min(MAX_VISITS as f64 / 8.0);
+        let expected = (1.1 * wanted as f64).min(safe).min(fitting).min(16.0 * self.customers as f64);
+        (self.forest_budget > 0 && expected >= MIN_EXPECTED && expected >= MIN_ROOTS * size)
+            .then_some((expected / size) as usize)
     }
 
     fn follow_events(&mut self, wanted: u64, recorder: &mut Recorder) -> Result<()> {
@@ -89,15 +92,16 @@ impl<'a, R: Preemption> LifoQueue<'a, R> {
 }
 
 impl<R: Preemption> Queue for LifoQueue<'_, R> {
-    fn advance(&mut self, wanted: u64, recorder: &mut Recorder) -> Result<()> {
+    fn advance(&mut self, goal: Goal, recorder: &mut Recorder) -> Result<()> {
         let before = *recorder.counts();
-        match self.roots(wanted) {
+        match self.roots(goal) {
             Some(roots) if self.at_regeneration() => {
                 self.forest.grow(roots, self.forest_budget);
                 self.wind_up_forest(recorder);
             }
             Some(_) => self.follow_events(0, recorder)?,
-            None => self.follow_events(wanted, recorder)?,
+            None if self.customers == 0 => self.follow_events(goal.wanted.min(PILOT), recorder)?,
+            None => self.follow_events(goal.wanted, recorder)?,
         }
         self.customers += recorder.counts().customers - before.customers;
         self.busy_periods += recorder.counts().regenerations - before.regenerations;

@@ -3,7 +3,7 @@
 use super::super::arrivals::{Epoch, Markovian};
 use super::super::tally::{Group, GroupedHistogram, Recorder, Statistic};
 use super::super::testing::markov_queue;
-use super::super::{Queue, Streams};
+use super::super::{Goal, Queue, Streams};
 use super::Lifo;
 use super::event_log::EventLog;
 use super::measures::{Measure, tally};
@@ -125,7 +125,7 @@ fn group(model: &Lifo, statistics: &[Statistic], seed: u64, wanted: u64, budget:
         let mut queue = LifoQueue::new(&model, rule, streams, &mut memory);
         queue.forest_budget = queue.forest_budget.min(budget);
         while recorder.counts().customers < wanted || !queue.at_regeneration() {
-            queue.advance(wanted.saturating_sub(recorder.counts().customers), &mut recorder).unwrap();
+            queue.advance(Goal { wanted: wanted.saturating_sub(recorder.counts().customers), spare: 0 }, &mut recorder).unwrap();
         }
     } else {
         tally(&simulate(&model, rule, streams, wanted), &model.measures, &mut recorder);

@@ -23,7 +23,7 @@ pub(super) struct Histogram {
 
 impl Histogram {
     #[inline(always)]
-    pub fn add<T: Copy>(&mut self, mut values: &[T], key: impl Fn(T) -> u32 + Copy) {
+    pub fn add<T: Copy>(&mut self, values: &[T], key: impl Fn(T) -> u32 + Copy) {
         if self.window.is_empty() {
             let keys = values.iter().map(|&value| key(value));
             if self.listed.len() + values.len() <= FEW {
@@ -31,13 +31,19 @@ impl Histogram {
                 self.listed.resize(start + values.len(), 0);
                 return zip(&mut self.listed[start..], keys).for_each(|(place, key)| *place = key);
             }
-            self.open(keys);
+            self.open(keys.take(256));
         }
-        let mut offsets = [0; 256];
+        self.count(values, key);
+    }
+
+    #[inline(always)]
+    fn count<T: Copy>(&mut self, mut values: &[T], key: impl Fn(T) -> u32 + Copy) {
+        let mut offsets = [0; 128];
         while !values.is_empty() {
-            let offsets = &mut offsets[..values.len().min(256)];
-            zip(&mut *offsets, values).for_each(|(offset, &value)| *offset = key(value).wrapping_sub(self.first));
-            let (first, mut counted) = (self.first, count_inside(&mut self.window, offsets));
+            let (offsets, first) = (&mut offsets[..values.len().min(128)], self.first);
+            zip(&mut *offsets, values)
+                .for_each(|(offset, &value)| *offset = (key(value) as usize).wrapping_sub(first as usize));
+            let mut counted = count_inside(&mut self.window, offsets);
             // The offsets hold until a key from outside moves the window.
             while counted < offsets.len() && self.first == first {
                 self.insert(key(values[counted]), 1);
@@ -71,8 +77,8 @@ impl Histogram {
         let greatest = keys.clone().max().unwrap_or(0);
         let width =
             keys.map(|key| greatest - key).fold(0, |most, below| most.max(if below < REACH { below } else { 0 }));
-        self.first = greatest.saturating_sub(width + width / 3);
-        self.window = vec![0; (greatest.saturating_add(width / 8) - self.first) as usize + 1];
+        self.first = greatest.saturating_sub(width + width / 2);
+        self.window = vec![0; (greatest.saturating_add(width / 4) - self.first) as usize + 1];
     }
 
     /// Widens an open window to hold `key`, unless it would grow too wide.
@@ -111,8 +117,8 @@ impl Histogram {
 
 /// Counts the offsets up to the first that falls outside the window, and says how many that were.
 #[inline(never)]
-fn count_inside(window: &mut [u64], offsets: &[u32]) -> usize {
-    let mut outside = |&offset: &u32| window.get_mut(offset as usize).map(|count| *count += 1).is_none();
+fn count_inside(window: &mut [u64], offsets: &[usize]) -> usize {
+    let mut outside = |&offset: &usize| window.get_mut(offset).map(|count| *count += 1).is_none();
     // Eight to a turn, so that the loop itself costs little.
     let (whole, rest) = offsets.as_chunks::<8>();
     for (turn, eight) in whole.iter().enumerate() {

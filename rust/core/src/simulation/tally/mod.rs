@@ -153,16 +153,20 @@ impl<'a> Recorder<'a> {
         simd_dispatch(
             #[inline(always)]
             || {
-                if values.len() < 64 {
+                // Increments of one count would wait for each other, so 1, 2 and 3 are counted apart if they are common.
+                let small = |value: u32| (1..=3).contains(&value);
+                if values.len() < 64
+                    || values.iter().step_by(values.len() / 16).filter(|&&value| small(value)).count() < 8
+                {
                     return histogram.add(values, |number| number);
                 }
-                // Increments of one count would wait for each other, so 1, 2 and 3 are counted apart.
                 self.numbers.clear();
-                self.numbers.extend_filtered(values, |value| !(1..=3).contains(&value));
+                self.numbers.extend_filtered(values, |value| !small(value));
                 histogram.add(&self.numbers, |number| number);
-                for number in 1..=3 {
-                    let count: u32 = values.iter().map(|&value| u32::from(value == number)).sum();
-                    histogram.insert(number, count.into());
+                let count = |number| values.iter().map(|&value| u32::from(value == number)).sum::<u32>() as usize;
+                let (ones, twos) = (count(1), count(2));
+                for (number, count) in (1..).zip([ones, twos, values.len() - self.numbers.len() - ones - twos]) {
+                    histogram.insert(number, count as u64);
                 }
             },
         );
