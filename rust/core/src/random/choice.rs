@@ -68,32 +68,56 @@ impl Choice {
     }
 }
 
-/// Several laws on outcomes of one type, for a loop in which each draw decides which law the next is from.
-pub struct Choices<T> {
-    /// The entries of each law in turn: `keep`, and the outcomes that stand for its own index and for its alias.
-    entries: Vec<(u64, [T; 2])>,
+/// A Markov chain whose moves carry labels. Each state has an alias table, all of one width.
+pub struct Chain<T> {
+    entries: Vec<ChainEntry<T>>,
     width: usize,
 }
 
-impl<T: Copy> Choices<T> {
-    /// Each law lists its outcomes with their weights.
-    pub fn new(laws: &[Vec<(T, f64)>]) -> Self {
-        let (width, mut entries) = (laws.iter().map(Vec::len).max().unwrap_or(0), Vec::new());
-        for law in laws {
-            let padded = law.iter().copied().chain(std::iter::repeat((law[0].0, 0.0))).take(width);
-            let (outcomes, weights): (Vec<T>, Vec<f64>) = padded.unzip();
-            let both = |(entry, own): (AliasEntry, &T)| (entry.keep, [*own, outcomes[entry.alias as usize]]);
-            entries.extend(table(&weights).into_iter().zip(&outcomes).map(both));
+/// An [`AliasEntry`] with what follows from its own move and from its alias.
+struct ChainEntry<T> {
+    keep: u64,
+    /// The two next states, in the low and the high half. Both are loaded before it is known which is needed.
+    next: u64,
+    labels: [T; 2],
+}
+
+/// Where the table of a state starts.
+#[derive(Clone, Copy)]
+pub struct State(u32);
+
+impl<T: Copy> Chain<T> {
+    /// Each state lists its moves: the next state, the label and the weight.
+    pub fn new(states: &[Vec<(usize, T, f64)>]) -> Self {
+        let width = states.iter().map(Vec::len).max().unwrap_or(0);
+        let mut chain = Self { entries: Vec::new(), width };
+        for moves in states {
+            let weights: Vec<f64> = (0..width).map(|index| moves.get(index).map_or(0.0, |each| each.2)).collect();
+            for (own, AliasEntry { keep, alias }) in table(&weights).into_iter().enumerate() {
+                let both = [own, alias as usize].map(|index| moves[index.min(moves.len() - 1)]);
+                let [low, high] = both.map(|(next, ..)| u64::from(chain.state(next).0));
+                chain.entries.push(ChainEntry {
+                    keep,
+                    next: high << 32 | low,
+                    labels: both.map(|(_, label, _)| label),
+                });
+            }
         }
-        Self { entries, width }
+        chain
     }
 
-    /// The outcome of one law that a random word stands for.
+    pub fn state(&self, index: usize) -> State {
+        State((index * self.width) as u32)
+    }
+
+    /// Makes the move that a random word stands for, and returns its label.
     #[inline(always)]
-    pub fn of(&self, law: usize, word: u64) -> &T {
+    pub fn step(&self, state: &mut State, word: u64) -> &T {
         let (own, rest) = split(word, self.width);
-        let (keep, outcomes) = &self.entries[law * self.width + own as usize];
-        &outcomes[usize::from(rest >= *keep)]
+        let entry = &self.entries[(state.0 + own) as usize];
+        let side = usize::from(rest >= entry.keep);
+        state.0 = (entry.next >> (32 * side)) as u32;
+        &entry.labels[side]
     }
 }
 

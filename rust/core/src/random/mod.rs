@@ -4,7 +4,7 @@ mod choice;
 mod generator;
 mod stream;
 
-pub use choice::{Choice, Choices};
+pub use choice::{Chain, Choice, State};
 pub use stream::Stream;
 
 /// Something that can be drawn from.

@@ -63,6 +63,12 @@ impl<'a, T: Copy + Default> VariateBuffer<'a, T> {
         &self.values[self.unused.start..][..count]
     }
 
+    /// How many variates can be had without more being made, once there are at least `least`.
+    pub fn ready(&mut self, least: usize) -> usize {
+        self.peek(least);
+        self.unused.len()
+    }
+
     #[inline]
     pub fn skip(&mut self, count: usize) {
         self.unused.start += count;

@@ -5,18 +5,17 @@
 
 use super::{Arrivals, Epoch};
 use crate::markov::Process;
-use crate::random::{Choice, Choices, Stream};
+use crate::random::{Chain, Choice, State, Stream};
 use crate::simulation::variates::VariateBuffer;
 use crate::{Error, Result};
 
 /// The rate of the observers, as a share of the arrival rate.
-const OBSERVERS: f64 = 0.5;
+const OBSERVERS: f64 = 0.25;
 /// Of so many moves, one gives an epoch even if nobody sees it, so that a block takes bounded time.
-const MAX_HIDDEN_MOVES: usize = 64;
+const MAX_HIDDEN_MOVES: usize = 256;
 
 #[derive(Clone, Copy)]
 struct Move {
-    phase: usize,
     /// Its gap is the mean time spent in the phase that it ends.
     epoch: Epoch,
     /// 1 if nobody sees it, so that its time counts towards the next epoch; else 0.
@@ -24,48 +23,62 @@ struct Move {
 }
 
 /// The moves that can end each phase.
-fn moves(process: &Process, observer_rate: f64, regeneration_phase: usize) -> Choices<Move> {
+fn moves(process: &Process, observer_rate: f64, regeneration_phase: usize) -> Chain<Move> {
     let of_phase = |from: usize| {
         let gap = 1.0 / (observer_rate - process.d0[(from, from)]);
-        let to = |phase, arrives: bool, observes: bool| Move {
-            phase,
-            epoch: Epoch { gap, arrives, observes, regenerates: arrives && phase == regeneration_phase },
-            hidden: f64::from(u8::from(!arrives && !observes)),
+        let to = |phase, arrives: bool, observes: bool, rate| {
+            (
+                phase,
+                Move {
+                    epoch: Epoch { gap, arrives, observes, regenerates: arrives && phase == regeneration_phase },
+                    hidden: f64::from(u8::from(!arrives && !observes)),
+                },
+                rate,
+            )
         };
         let rates = [(false, &process.d0), (true, &process.d1)];
         (0..process.phases())
-            .flat_map(|phase| rates.map(|(arrives, rates)| (to(phase, arrives, false), rates[(from, phase)])))
-            .chain([(to(from, false, true), observer_rate)])
-            .filter(|&(_, rate)| rate > 0.0)
+            .flat_map(|phase| rates.map(|(arrives, rates)| to(phase, arrives, false, rates[(from, phase)])))
+            .chain([to(from, false, true, observer_rate)])
+            .filter(|&(.., rate)| rate > 0.0)
             .collect()
     };
-    Choices::new(&Vec::from_iter((0..process.phases()).map(of_phase)))
+    Chain::new(&Vec::from_iter((0..process.phases()).map(of_phase)))
 }
 
 /// The epochs of one path of the phase.
-fn path(moves: &Choices<Move>, mut phase: usize, mut stream: Stream) -> impl FnMut(&mut [Epoch]) {
+fn path(moves: &Chain<Move>, phase: usize, mut stream: Stream) -> impl FnMut(&mut [Epoch]) {
+    let mut phase = moves.state(phase);
     let (mut times, mut words) = (VariateBuffer::exponential(1.0, stream.split()), VariateBuffer::words(stream));
     move |mut out| {
         while !out.is_empty() {
             let count = out.len().min(MAX_HIDDEN_MOVES);
-            let (mut seen, mut last, mut gap, mut now_in) = (0, 0, 0.0, phase);
-            for (time, &word) in times.peek(count).iter().zip(words.peek(count)) {
-                let next = moves.of(now_in, word);
-                gap += time * next.epoch.gap;
-                (out[seen], last) = (Epoch { gap, ..next.epoch }, seen);
-                (now_in, gap) = (next.phase, gap * next.hidden);
-                seen += usize::from(next.epoch.arrives | next.epoch.observes);
-            }
+            let seen = follow(moves, &mut phase, times.peek(count), words.peek(count), out);
             times.skip(count);
             words.skip(count);
-            (phase, out) = (now_in, &mut out[last + 1..]);
+            out = &mut out[seen..];
         }
     }
 }
 
+/// Makes a move for each of `times`. Returns the number of epochs written, of which the last may be one that is hidden.
+#[inline(never)]
+fn follow(moves: &Chain<Move>, phase: &mut State, times: &[f64], words: &[u64], out: &mut [Epoch]) -> usize {
+    let (mut seen, mut gap, mut hidden) = (0, 0.0, false);
+    for (time, &word) in times.iter().zip(words) {
+        let next = moves.step(phase, word);
+        gap += time * next.epoch.gap;
+        let Epoch { arrives, observes, regenerates, .. } = next.epoch;
+        out[seen] = Epoch { gap, arrives, observes, regenerates };
+        (gap, hidden) = (gap * next.hidden, !(arrives | observes));
+        seen += usize::from(!hidden);
+    }
+    seen + usize::from(hidden)
+}
+
 pub struct Markovian {
-    unobserved: Choices<Move>,
-    observed: Choices<Move>,
+    unobserved: Chain<Move>,
+    observed: Chain<Move>,
     stationary: Choice,
     regeneration_phase: usize,
 }

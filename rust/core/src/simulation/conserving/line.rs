@@ -108,7 +108,7 @@ impl Line for Classes {
 
 pub(super) struct InTurn<'a, L> {
     line: L,
-    uniforms: VariateBuffer<'a>,
+    pub uniforms: VariateBuffer<'a>,
     present: usize,
     /// When the service in progress ends.
     free_at: f64,

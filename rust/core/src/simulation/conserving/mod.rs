@@ -2,8 +2,9 @@
 
 mod line;
 mod preemptive;
+mod two_classes;
 
-use super::tally::{Recorder, Statistic};
+use super::tally::{Counts, Recorder, Statistic};
 use super::variates::VariateBuffer;
 use super::{Goal, Model, Queue, Simulator, Streams, Workspace, no_room, reserve};
 use crate::random::{Choice, Sample};
@@ -11,6 +12,7 @@ use crate::{Error, Result};
 use line::{Classes, InTurn, OneLine};
 use preemptive::{LongestFirst, NewestFirst, Sharing};
 use std::sync::Arc;
+use two_classes::TwoClasses;
 
 /// The most arrivals in a block.
 const ARRIVALS: usize = 768;
@@ -77,7 +79,7 @@ impl Conserving {
         Ok(Simulator::new(Box::new(self), statistics, limit))
     }
 
-    fn feed<'a>(&'a self, server: impl Server + 'a, mut streams: Streams) -> Box<dyn Queue + 'a> {
+    fn feed<S: Server>(&self, server: S, mut streams: Streams) -> EventLoop<'_, S> {
         let gaps = VariateBuffer::exponential(self.arrival_rate, streams.take());
         let mut classes = VariateBuffer::choices(&self.class_choice, streams.take());
         let mut services: Vec<_> = self.services.iter().map(|law| VariateBuffer::of(&**law, streams.take())).collect();
@@ -91,7 +93,7 @@ impl Conserving {
             }
         });
         let waits = vec![Waits::default(); self.services.len()];
-        Box::new(EventLoop { server, gaps, demands, tallied: &self.tallied, waits, sojourns: Vec::new(), now: 0.0 })
+        EventLoop { server, gaps, demands, tallied: &self.tallied, waits, sojourns: Vec::new(), now: 0.0 }
     }
 }
 
@@ -99,13 +101,19 @@ impl Model for Conserving {
     fn start<'a>(&'a self, mut streams: Streams, _: &'a mut Workspace) -> Box<dyn Queue + 'a> {
         let uniforms = VariateBuffer::uniform(streams.take());
         match &self.discipline {
-            Discipline::Line(order) => self.feed(InTurn::new(OneLine::new(*order), uniforms), streams),
+            Discipline::Line(order) => Box::new(self.feed(InTurn::new(OneLine::new(*order), uniforms), streams)),
             Discipline::RelativePriority(weights, order) => {
-                self.feed(InTurn::new(Classes::new(weights, *order), uniforms), streams)
+                let plain = self.feed(InTurn::new(Classes::new(weights, *order), uniforms), streams);
+                match (&weights[..], order) {
+                    (&[first, second], Order::Fifo) if !self.tallied.contains(&Measure::SojournTime) => {
+                        Box::new(TwoClasses::new(plain, [first, second]))
+                    }
+                    _ => Box::new(plain),
+                }
             }
-            Discipline::ProcessorSharing => self.feed(Sharing::default(), streams),
-            Discipline::PreemptiveLifo => self.feed(NewestFirst::default(), streams),
-            Discipline::LongestRemainingFirst => self.feed(LongestFirst::default(), streams),
+            Discipline::ProcessorSharing => Box::new(self.feed(Sharing::default(), streams)),
+            Discipline::PreemptiveLifo => Box::new(self.feed(NewestFirst::default(), streams)),
+            Discipline::LongestRemainingFirst => Box::new(self.feed(LongestFirst::default(), streams)),
         }
     }
 }
@@ -161,6 +169,16 @@ impl Waits {
     }
 }
 
+impl<S> EventLoop<'_, S> {
+    /// Counts the customers who have arrived, and passes over their variates.
+    fn count(&mut self, customers: u64, busy_periods: u64, recorder: &mut Recorder) {
+        self.demands.skip(customers as usize);
+        self.gaps.skip(customers as usize);
+        let (observations, found_idle, regenerations) = (customers, busy_periods, busy_periods);
+        recorder.counts().add(&Counts { customers, lost: 0, observations, found_idle, regenerations });
+    }
+}
+
 impl<S: Server> Queue for EventLoop<'_, S> {
     fn advance(&mut self, Goal { wanted, .. }: Goal, recorder: &mut Recorder) -> Result<()> {
         let present = self.present();
@@ -190,8 +208,6 @@ impl<S: Server> Queue for EventLoop<'_, S> {
             (arrived, now) = (arrived + 1, now + gap);
         }
         self.now = now;
-        self.demands.skip(arrived as usize);
-        self.gaps.skip(arrived as usize);
         for (slot, &measure) in self.tallied.iter().enumerate() {
             match measure {
                 Measure::SojournTime => recorder.times(slot, &self.sojourns),
@@ -206,11 +222,7 @@ impl<S: Server> Queue for EventLoop<'_, S> {
             waits.zeros = 0;
             waits.positive.clear();
         }
-        let counts = recorder.counts();
-        counts.customers += arrived;
-        counts.observations += arrived;
-        counts.found_idle += busy_periods;
-        counts.regenerations += busy_periods;
+        self.count(arrived, busy_periods, recorder);
         Ok(())
     }
 

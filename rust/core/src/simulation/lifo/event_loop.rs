@@ -3,12 +3,13 @@
 //! There is no clock to lose precision: a sojourn is the sum of the customer's own time at the server and of the
 //! sojourns of those who stood directly above it.
 //!
-//! Only one branch cannot be predicted: whether a departure comes before the next epoch. For the rest, the loop writes
-//! what each outcome needs, and advances an index only past what did happen.
+//! For what is hard to predict, such as the end of a busy period, the loop does not branch: it writes a row in any case,
+//! and advances the index only if the row is wanted.
 
 use super::super::arrivals::Epoch;
 use super::super::column::LANES;
 use super::super::reserve;
+use super::super::tally::Counts;
 use super::super::variates::VariateBuffer;
 use super::Lifo;
 use super::event_log::EventLog;
@@ -16,6 +17,7 @@ use crate::Result;
 use crate::numerics::vector::simd_dispatch;
 use crate::rule::Preemption;
 use std::hint::select_unpredictable;
+use std::iter::once;
 
 /// The most blocks in a log. Each has up to `LANES` epochs, and as many departures.
 const BLOCKS: usize = 4;
@@ -23,9 +25,8 @@ const BLOCKS: usize = 4;
 /// A customer in the stack.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Customer {
-    /// The time that its present or next visit needs, and how long that has lasted.
+    /// The time that its present or next visit needs.
     pub work: f64,
-    pub lasted: f64,
     /// The work that it has lost, and the time for which it has stood beneath others.
     pub lost: f64,
     pub waited: f64,
@@ -70,6 +71,8 @@ pub(super) struct EventLoop<'a, R> {
     depth: usize,
     /// The next epoch, with the time until it.
     next: Epoch,
+    /// How long the visit in progress has lasted, through epochs that did not preempt it.
+    lasted: f64,
     period: Period,
     /// If the bottom of the stack came from `take_over`, the number who are beneath it.
     floor: Option<usize>,
@@ -87,7 +90,18 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
         let next = epochs.next();
         stack.customers.resize(32, Customer::default());
         stack.customers[0] = Customer { work: f64::NAN, ..Customer::default() };
-        Self { model, rule, epochs, services, stack, depth: 0, next, period: Period::default(), floor: None }
+        Self {
+            model,
+            rule,
+            epochs,
+            services,
+            stack,
+            depth: 0,
+            next,
+            lasted: 0.0,
+            period: Period::default(),
+            floor: None,
+        }
     }
 
     pub fn present(&self) -> usize {
@@ -106,7 +120,8 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
     /// Begins a visit of a customer at `depth` in some other stack. The queue must be empty, and the arrivals Poisson:
     /// what is left of the last gap is then as good as a new one.
     pub fn take_over(&mut self, customer: Customer, depth: u32) {
-        (self.stack.customers[1], self.depth, self.floor) = (customer, 1, Some(depth as usize - 1));
+        (self.stack.customers[1], self.floor) = (customer, Some(depth as usize - 1));
+        (self.depth, self.lasted) = (1, 0.0);
     }
 
     /// Logs some events, and stops at a regeneration once `wanted` customers have arrived. It also stops when a
@@ -141,18 +156,18 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
         let (stack, rule, floor) = (&mut customers[..], self.rule, self.floor.unwrap_or(0));
         let (room, draws) = (self.model.capacity - floor, 1 + usize::from(R::REDRAWS));
         let (epochs, services) = (self.epochs.peek(LANES), self.services.peek(draws * LANES));
-        let (mut depth, mut period, mut epoch, mut gap) = (self.depth, self.period, self.next, self.next.gap);
+        let (mut depth, mut period, mut lasted) = (self.depth, self.period, self.lasted);
+        let (mut epoch, mut gap, mut remaining) = (&self.next, self.next.gap, stack[depth].work - lasted);
         let [mut reached, mut drawn, mut departed, mut ended, mut found_busy] = [0; 5];
-        let [mut arrived, mut observed, mut regenerations] = [0; 3];
+        let (mut to_come, mut regenerations) = (wanted.min(LANES as u64 + 1) as i64, 0);
         let rows = log.spare_rows();
         'block: while reached < LANES && depth + 1 < stack.len() {
-            while stack[depth].work - stack[depth].lasted <= gap {
+            while remaining <= gap {
                 if departed == LANES {
                     break 'block;
                 }
                 let (top, row) = (&stack[depth], departed % LANES);
                 let sojourn = top.sojourn();
-                gap -= top.work - top.lasted;
                 rows.sojourn[row] = sojourn;
                 if DETAILED {
                     (rows.dilated[row], rows.wasted[row]) = (top.own + top.lost, top.overhead + top.lost);
@@ -167,55 +182,57 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
                 }
                 (departed, depth) = (departed + 1, depth - 1);
                 stack[depth].waited += sojourn;
+                (gap, remaining, lasted) = (gap - remaining, stack[depth].work, 0.0);
             }
             let regenerates = epoch.regenerates & (depth == 0);
-            if u64::from(regenerates) > wanted.saturating_sub(arrived) {
+            if to_come <= 0 && regenerates {
                 break;
             }
             let top = &mut stack[depth];
-            top.lasted += positive_part(gap);
+            lasted += positive_part(gap);
+            remaining = top.work - lasted;
             if DETAILED {
-                let (row, remaining) = (found_busy % LANES, top.work - top.lasted);
+                let row = found_busy % LANES;
                 (rows.present[row], rows.workload[row]) = ((floor + depth) as u32, top.beneath + remaining);
-                (rows.age[row], rows.remaining[row]) = (top.kept + top.lasted, remaining);
+                (rows.age[row], rows.remaining[row]) = (top.kept + lasted, remaining);
             }
             found_busy += usize::from(epoch.observes & (depth > 0));
-            observed += u64::from(epoch.observes);
-            arrived += u64::from(epoch.arrives);
             regenerations += u64::from(regenerates);
-
-            // If nobody is preempted, the rule is applied to the place above the top, which is then overwritten.
-            let admitted = epoch.arrives & (depth < room);
-            let preempts = admitted & (depth > 0) & (gap >= 0.0);
-            let host = &mut stack[depth + usize::from(!preempts)];
-            let kept = rule.kept(host.lasted, 0.0);
-            host.lost += host.lasted - kept;
-            (host.work, host.lasted) = (rule.work_on_return(host.work, kept, || services[drawn]), 0.0);
-            if R::REDRAWS {
-                (host.own, drawn) = (host.work, drawn + usize::from(preempts));
+            to_come -= i64::from(epoch.arrives);
+            if epoch.arrives & (depth < room) {
+                // A customer whose batch mate arrives has lasted no time, so the rule leaves it as it is. Only a new
+                // draw must be kept from it, and from the idle server: that goes to the place of the newcomer.
+                let preempts = (depth > 0) & (gap >= 0.0);
+                let host = &mut stack[depth + usize::from(R::REDRAWS & !preempts)];
+                let kept = rule.kept(lasted, 0.0);
+                host.lost += lasted - kept;
+                host.work = rule.work_on_return(host.work, kept, || services[drawn]);
+                if R::REDRAWS {
+                    (host.own, drawn) = (host.work, drawn + usize::from(preempts));
+                }
+                if DETAILED {
+                    host.kept += kept;
+                    host.preemptions = host.preemptions.wrapping_add(u32::from(preempts));
+                }
+                let (beneath, overhead) = (stack[depth].beneath + stack[depth].work, rule.overhead(services[drawn]));
+                (remaining, lasted, depth, drawn) = (services[drawn] + overhead, 0.0, depth + 1, drawn + 1);
+                let newcomer = &mut stack[depth];
+                (newcomer.work, newcomer.own, newcomer.lost, newcomer.waited) = (remaining, remaining, 0.0, 0.0);
+                if DETAILED {
+                    (newcomer.overhead, newcomer.beneath) = (overhead, positive_part(beneath));
+                    (newcomer.kept, newcomer.preemptions) = (0.0, 0);
+                }
             }
-            if DETAILED {
-                (host.kept, host.preemptions) = (host.kept + kept, host.preemptions.wrapping_add(1));
-            }
-
-            let (service, beneath) = (services[drawn], positive_part(stack[depth].beneath + stack[depth].work));
-            let (newcomer, overhead) = (&mut stack[depth + 1], rule.overhead(service));
-            (newcomer.work, newcomer.own) = (service + overhead, service + overhead);
-            (newcomer.lasted, newcomer.lost, newcomer.waited) = (0.0, 0.0, 0.0);
-            if DETAILED {
-                (newcomer.overhead, newcomer.beneath, newcomer.kept, newcomer.preemptions) =
-                    (overhead, beneath, 0.0, 0);
-            }
-            (depth, drawn) = (depth + usize::from(admitted), drawn + usize::from(admitted));
-            (epoch, gap, reached) = (epochs[reached], epochs[reached].gap, reached + 1);
+            (epoch, gap, reached) = (&epochs[reached], epochs[reached].gap, reached + 1);
         }
+        let customers = (wanted.min(LANES as u64 + 1) as i64 - to_come) as u64;
+        let observations =
+            once(&self.next).chain(&epochs[..reached]).map(|epoch| u64::from(epoch.observes)).sum::<u64>()
+                - u64::from(epoch.observes);
+        let (lost, found_idle) = (customers - (departed + depth - self.depth) as u64, observations - found_busy as u64);
+        log.counts.add(&Counts { customers, lost, observations, found_idle, regenerations });
         log.keep_rows::<DETAILED>(departed, found_busy, ended);
-        log.counts.customers += arrived;
-        log.counts.lost += arrived - (departed + depth - self.depth) as u64;
-        log.counts.observations += observed;
-        log.counts.found_idle += observed - found_busy as u64;
-        log.counts.regenerations += regenerations;
-        (self.depth, self.period, self.next) = (depth, period, Epoch { gap, ..epoch });
+        (self.depth, self.period, self.lasted, self.next) = (depth, period, lasted, Epoch { gap, ..*epoch });
         self.epochs.skip(reached);
         self.services.skip(drawn);
     }

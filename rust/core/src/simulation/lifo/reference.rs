@@ -10,7 +10,7 @@ use super::measures::{Measure, tally};
 use super::queue::{LifoQueue, Memory};
 use crate::markov::Process;
 use crate::random::Choice;
-use crate::rule::{Preemption, with_rule};
+use crate::rule::{Preemption, Rule, with_rule};
 use nalgebra::DMatrix;
 use std::sync::Arc;
 
@@ -136,13 +136,15 @@ fn group(model: &Lifo, statistics: &[Statistic], seed: u64, wanted: u64, budget:
 /// Each rule with single arrivals and with batches, with and without a capacity.
 fn models() -> impl Iterator<Item = Lifo> {
     let shapes = [(0.25, 1, None), (0.08, 4, None), (0.8, 1, Some(3)), (0.3, 4, Some(6)), (0.5, 4, Some(1))];
-    ["resume", "resample", "restart"].into_iter().flat_map(move |rule| {
+    let rules: [(_, &[f64]); 4] = [("resume", &[]), ("resample", &[]), ("restart", &[]), ("checkpoint", &[0.7, 0.1])];
+    rules.into_iter().flat_map(move |(name, parameters)| {
+        let rule = Rule::named(name, parameters).unwrap();
         shapes.map(|(rate, largest_batch, capacity)| {
             let batch_sizes = if largest_batch == 1 { vec![1] } else { vec![1, 2, largest_batch] };
             let batch_choice = Choice::new(&[0.5, 0.2, 0.3][..batch_sizes.len()]);
             // Bounded service, so that restart has light tails too.
             let service = crate::law::named("uniform", &[0.0, 2.0]).unwrap();
-            Lifo { service, batch_sizes, batch_choice, largest_batch, ..markov_queue(rate, rule, capacity) }
+            Lifo { service, batch_sizes, batch_choice, largest_batch, rule, ..markov_queue(rate, "resume", capacity) }
         })
     })
 }
