@@ -1,7 +1,7 @@
-"""Times lifoq beside its baselines, and prints the table of ratios.
+"""Times lifoq beside its baselines, and prints the tables of docs/performance.md.
 
 Each time is the least of several rounds. The two sides take turns, so a busy spell on the machine slows both.
-A benchmark fails if the two sides disagree; a ratio that falls short is marked in the table.
+A benchmark fails if the two sides disagree.
 """
 
 import platform
@@ -11,8 +11,9 @@ from pathlib import Path
 import pytest
 
 TABLES = {
-    "speed": [("Work", "Baseline", "lifoq", "Baseline's time", "Ratio", "Goal")],
-    "growth": [("Ten times the", "From", "Time", "Then", "Factor", "Goal")],
+    "simulation": [("Model", "Numba", "Default call", "Ratio", "Sojourn time alone", "Ratio")],
+    "speed": [("Work", "Baseline", "lifoq", "Baseline's time", "Ratio")],
+    "growth": [("Ten times the", "From", "Time", "Factor")],
     "figures": [("Figure", "Measured")],
 }
 
@@ -26,20 +27,40 @@ def duration(seconds):
     return f"{seconds / scale:.3g} {unit}"
 
 
+def factor(ratio):
+    return f"{ratio:,.0f}" if ratio >= 20 else f"{ratio:.1f}" if ratio >= 0.95 else f"{ratio:.2f}"
+
+
 @pytest.fixture
 def take_turns(benchmark):
-    """Call two functions in turn, after one warm-up each. Gives their least times, and their last results."""
+    """Call functions in turn, after one warm-up each. Gives their least times, and then their last results."""
 
-    def run(first, second, rounds):
-        times, results = [], [None]
+    def run(first, *others, rounds):
+        times, results = [[] for _ in others], [None for _ in others]
 
-        def time_second():
-            start = time.perf_counter()
-            results[0] = second()
-            times.append(time.perf_counter() - start)
+        def time_others():
+            for index, other in enumerate(others):
+                start = time.perf_counter()
+                results[index] = other()
+                times[index].append(time.perf_counter() - start)
 
-        result = benchmark.pedantic(first, setup=time_second, rounds=rounds, warmup_rounds=1)
-        return benchmark.stats.stats.min, min(times[1:]), result, results[0]
+        result = benchmark.pedantic(first, setup=time_others, rounds=rounds, warmup_rounds=1)
+        return benchmark.stats.stats.min, *(min(each[1:]) for each in times), result, *results
+
+    return run
+
+
+@pytest.fixture
+def race_numba(take_turns):
+    """Add a row for a simulation with the default measures and with the sojourn time alone, and give all results."""
+
+    def run(model, default, alone, numba, *, customers):
+        *times, default, alone, numba = take_turns(default, alone, numba, rounds=9)
+        shown = [duration(seconds / customers) for seconds in times]
+        TABLES["simulation"].append(
+            (model, shown[2], shown[0], factor(times[2] / times[0]), shown[1], factor(times[2] / times[1]))
+        )
+        return default, alone, numba
 
     return run
 
@@ -51,13 +72,12 @@ def race(take_turns):
     Where the two sides do different amounts of work, ``sizes`` gives them, and the times are for one unit.
     """
 
-    def run(work, ours, baseline, theirs, *, at_least, sizes=(1, 1), rounds=9):
-        our_time, their_time, *results = take_turns(ours, theirs, rounds)
+    def run(work, ours, baseline, theirs, *, sizes=(1, 1), rounds=9):
+        our_time, their_time, *results = take_turns(ours, theirs, rounds=rounds)
         our_time, their_time = our_time / sizes[0], their_time / sizes[1]
-        ratio = their_time / our_time
-        shown = f"{ratio:,.0f}" if ratio >= 20 else f"{ratio:.2f}"
-        goal = f"{at_least:,g}" + " MISSED" * (ratio < at_least)
-        TABLES["speed"].append((work, baseline, duration(our_time), duration(their_time), shown, goal))
+        TABLES["speed"].append(
+            (work, baseline, duration(our_time), duration(their_time), factor(their_time / our_time))
+        )
         return results
 
     return run
@@ -67,10 +87,9 @@ def race(take_turns):
 def growth(take_turns):
     """Add a row for how the time of ``work(size)`` grows with ten times the size, and give both results."""
 
-    def run(what, work, size, *, at_most=12, rounds=5):
-        small, large, *results = take_turns(lambda: work(size), lambda: work(10 * size), rounds)
-        goal = f"{at_most:g}" + " MISSED" * (large / small > at_most)
-        TABLES["growth"].append((what, f"{size:,}", duration(small), duration(large), f"{large / small:.1f}", goal))
+    def run(what, work, size, *, rounds=5):
+        small, large, *results = take_turns(lambda: work(size), lambda: work(10 * size), rounds=rounds)
+        TABLES["growth"].append((what, f"{size:,}", duration(small), f"{large / small:.1f}"))
         return results
 
     return run
@@ -98,7 +117,6 @@ def pytest_terminal_summary(terminalreporter):
     terminalreporter.section(f"lifoq on {cpu()}, Python {platform.python_version()}")
     for header, *rows in TABLES.values():
         if rows:
-            widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-            for row in (header, ["-" * width for width in widths], *rows):
-                terminalreporter.line(f"| {' | '.join(map(str.ljust, row, widths))} |")
+            for row in (header, ["---"] * len(header), *rows):
+                terminalreporter.line(f"| {' | '.join(row)} |")
             terminalreporter.line("")

@@ -19,22 +19,21 @@ def observed_queue(count):
 
 
 @pytest.mark.parametrize(
-    ("name", "baseline", "stride", "at_least"),
+    ("name", "baseline", "stride"),
     [
-        ("NumPy, Euler over a Gauss rule", exact.dilated_sf_numpy, 1, 5),
-        ("Plain Python", lambda x: exact.dilated_sf_python(x.tolist()), 10, 100),
-        ("mpmath", lambda x: exact.dilated_sf_mpmath(x.tolist()), 400, 1000),
+        ("NumPy, Euler over a Gauss rule", exact.dilated_sf_numpy, 1),
+        ("Plain Python", lambda x: exact.dilated_sf_python(x.tolist()), 10),
+        ("mpmath", lambda x: exact.dilated_sf_mpmath(x.tolist()), 400),
     ],
     ids=["numpy", "python", "mpmath"],
 )
-def test_dilated_service(race, name, baseline, stride, at_least):
+def test_dilated_service(race, name, baseline, stride):
     few = POINTS[stride - 1 :: stride]
     ours, theirs = race(
         "`dilated_service.sf`, per point of 1,000",
         lambda: gamma_queue().dilated_service.sf(POINTS),
         name,
         lambda: baseline(few),
-        at_least=at_least,
         sizes=(POINTS.size, few.size),
         rounds=3 if stride > 100 else 9,
     )
@@ -52,7 +51,6 @@ def test_workload(race, name, options):
         lambda: gamma_queue().workload.sf(POINTS),
         name,
         lambda: exact.workload_sf_nilt(POINTS, **options),
-        at_least=5,
         rounds=40,
     )
     assert ours == pytest.approx(theirs, abs=1e-9)
@@ -65,7 +63,6 @@ def test_max_queue_length(race):
         lambda: observed_queue(10_000).max_queue_length.sf(np.arange(1, 301)),
         "Plain Python",
         lambda: exact.max_queue_sf_python(exact.RATE, listed, 300),
-        at_least=50,
     )
     assert ours == pytest.approx(theirs, rel=1e-9, abs=0)
 

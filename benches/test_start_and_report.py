@@ -25,7 +25,7 @@ def test_import(take_turns, figure, monkeypatch, tmp_path):
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path))
     ours, numpy, version, _ = take_turns(
-        lambda: python("-c", "import lifoq; print(lifoq.__version__)"), lambda: python("-c", "import numpy"), 9
+        lambda: python("-c", "import lifoq; print(lifoq.__version__)"), lambda: python("-c", "import numpy"), rounds=9
     )
     figure("Starting Python and importing lifoq", ours)
     figure("The same with NumPy alone", numpy)

@@ -1,4 +1,4 @@
-"""Bare loops that only sum sojourn or waiting times, in Numba and in plain Python."""
+"""Bare loops in Numba and in plain Python. Those that simulate only sum the sojourn or waiting times."""
 
 import random
 
@@ -11,31 +11,92 @@ def generator():
     return np.random.Generator(np.random.SFC64(1))
 
 
-def numba_lifo(draw_service, rule):
-    """A compiled function of (generator, arrival rate, customers) that gives the mean sojourn time."""
+def compiled_rule(rule):
+    """For a rule's name, or (interval, cost): the work that a service needs, and what is kept of a visit cut short."""
+    if isinstance(rule, str):
+        resume = rule == "resume"
+        functions = (lambda service: service), (lambda served: served if resume else 0.0)
+    else:
+        interval, cost = rule
+        functions = (
+            lambda service: service + cost * np.floor(service / interval),
+            lambda served: (interval + cost) * np.floor(served / (interval + cost)),
+        )
+    return [numba.njit(function, inline="always") for function in functions]
+
+
+def numba_lifo(draw_service, rule, batches=False, capacity=0, bursts=None):
+    """A compiled function of (generator, arrival rate, customers) that gives the mean sojourn time.
+
+    What the model does not need is compiled away. ``batches`` are of 1 or 3 customers. ``bursts`` are the rates and the
+    generator of a modulated Poisson process, which takes the place of the arrival rate.
+    """
     draw = numba.njit(draw_service, inline="always")
-    resume, resample = rule == "resume", rule == "resample"
+    needs, kept = compiled_rule(rule)
+    resample, modulated = rule == "resample", bursts is not None
+    rates, moves = map(np.array, bursts or ([1.0], [[0.0]]))
+    # In each phase, the move to itself stands for an arrival.
+    mean_times = 1 / (rates - moves.diagonal())
+    thresholds = (np.where(np.eye(rates.size), rates, moves) * mean_times[:, None]).cumsum(axis=1)
 
     @numba.njit
     def mean_sojourn(rng, arrival_rate, customers):
-        arrival, work = np.empty(4096), np.empty(4096)
-        mean_gap, depth, now, total = 1 / arrival_rate, 0, 0.0, 0.0
-        for _ in range(customers):
-            arrival[depth], work[depth] = now, draw(rng)
-            depth += 1
-            next_arrival = now + mean_gap * rng.standard_exponential()
+        arrival, work = np.empty(1 << 14), np.empty(1 << 14)
+        mean_gap, depth, phase, arrived, served, now, total, next_arrival = 1 / arrival_rate, 0, 0, 0, 0, 0.0, 0.0, 0.0
+        while arrived < customers:
+            size = 3 if batches and rng.random() < 0.5 else 1
+            arrived += size
+            if not capacity or depth < capacity:
+                if depth:
+                    work[depth - 1] = draw(rng) if resample else work[depth - 1] - kept(next_arrival - now)
+                now = next_arrival
+                for _ in range(min(size, capacity - depth) if capacity else size):
+                    arrival[depth], work[depth] = now, needs(draw(rng))
+                    depth += 1
+            while modulated:
+                next_arrival += mean_times[phase] * rng.standard_exponential()
+                before, phase, uniform = phase, 0, rng.random()
+                while uniform > thresholds[before, phase]:
+                    phase += 1
+                if phase == before:
+                    break
+            if not modulated:
+                next_arrival += mean_gap * rng.standard_exponential()
             while depth and now + work[depth - 1] <= next_arrival:
                 depth -= 1
                 now += work[depth]
                 total += now - arrival[depth]
-            if resume and depth:
-                work[depth - 1] -= next_arrival - now
-            if resample and depth:
-                work[depth - 1] = draw(rng)
-            now = next_arrival
-        return total / (customers - depth)
+                served += 1
+        return total / served
 
     return mean_sojourn
+
+
+def numba_replay(rule):
+    """A compiled function of sorted arrival times and service times that gives the columns of a replay."""
+    needs, kept = compiled_rule(rule)
+
+    @numba.njit
+    def replay(arrivals, services):
+        count = arrivals.size
+        departures, visits, wasted = np.empty(count), np.empty(count, np.int64), np.empty(count)
+        stack, work, depth = np.empty(1 << 14, np.int64), np.empty(1 << 14), 0
+        for customer in range(count):
+            now, next_arrival = arrivals[customer], arrivals[customer + 1] if customer + 1 < count else np.inf
+            stack[depth], work[depth] = customer, needs(services[customer])
+            visits[customer], wasted[customer] = 1, work[depth] - services[customer]
+            depth += 1
+            while depth and now + work[depth - 1] <= next_arrival:
+                depth -= 1
+                now += work[depth]
+                departures[stack[depth]] = now
+            if depth:
+                work[depth - 1] -= kept(next_arrival - now)
+                wasted[stack[depth - 1]] += next_arrival - now - kept(next_arrival - now)
+                visits[stack[depth - 1]] += 1
+        return departures, departures - arrivals, visits, wasted
+
+    return replay
 
 
 def python_restart(arrival_rate, customers):

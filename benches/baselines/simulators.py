@@ -1,7 +1,6 @@
-"""The same queues in SimPy and Ciw."""
+"""The same queue in SimPy and Ciw."""
 
 import random
-from collections import deque
 from statistics import fmean
 
 import ciw
@@ -55,28 +54,3 @@ def ciw_restart(arrival_rate, customers):
     simulation = ciw.Simulation(network, node_class=NewestPreempts)
     simulation.simulate_until_max_customers(customers)
     return fmean(record.exit_date - record.arrival_date for record in simulation.get_all_records(only=["service"]))
-
-
-def simpy_priority(rates, mean_service, weights, customers):
-    """The mean waits under relative priority, with exponential service."""
-    rng, env = random.Random(1), simpy.Environment()
-    lines, waits, waiting = [deque() for _ in rates], [[] for _ in rates], simpy.Container(env)
-
-    def source(line, rate):
-        while True:
-            yield env.timeout(rng.expovariate(rate))
-            line.append(env.now)
-            waiting.put(1)
-
-    def server():
-        for _ in range(customers):
-            yield waiting.get(1)
-            claims = [weight * len(line) for weight, line in zip(weights, lines, strict=True)]
-            (chosen,) = rng.choices(range(len(lines)), claims)
-            waits[chosen].append(env.now - lines[chosen].popleft())
-            yield env.timeout(rng.expovariate(1 / mean_service))
-
-    for line, rate in zip(lines, rates, strict=True):
-        env.process(source(line, rate))
-    env.run(env.process(server()))
-    return [fmean(values) for values in waits]
