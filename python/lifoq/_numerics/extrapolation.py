@@ -11,13 +11,17 @@ import numpy as np
 from lifoq._checks import Floats
 
 _COLUMNS = 8
+_MAX_SCATTER = 1e4
 
 
 def moment(order: int, s: Floats, complements: Floats, noise: Floats) -> tuple[float, float]:
-    """E X^order and its relative error, from 1 - E exp(-sX) and its error, at points that fall geometrically."""
+    """E X^order and its relative error, from 1 - E exp(-sX) and its error, at points that halve."""
     # In units of the first point, so that no power overflows.
     points = s / s[0]
     values, errors = complements / points, noise / points
+    # At the last points the values are all but linear in s, so what is left shows how much noise there really is.
+    scatter = np.abs(np.convolve(values[-7:], [2, -3, 1], "valid")) / errors[-5:]
+    errors = errors * np.clip(scatter.max(), 1, _MAX_SCATTER)
     for k in range(1, order):
         widths = points[:-k] - points[k:]
         values, errors = np.diff(values) / widths, (errors[:-1] + errors[1:]) / widths

@@ -13,7 +13,7 @@ from lifoq.results.inverted import TransformSpec
 from lifoq.results.known_part import known_measure
 
 
-def _completions(service: Law, rate: float, x: Floats) -> Floats:
+def completions(service: Law, rate: float, x: Floats) -> Floats:
     """A bound on the probability that a customer's attempts complete a service by x."""
     return np.minimum(service.cdf(x) * (1 + rate * x), 1)
 
@@ -34,7 +34,7 @@ def dilated_service(kernel: Kernel) -> TransformSpec:
         asymptote=kernel.heavy_tail,
         interrupted_bound=None
         if kernel.unpreempted.cdf(0)
-        else lambda x: kernel.rate * x * _completions(kernel.unpreempted, kernel.rate, x),
+        else lambda x: kernel.rate * x * completions(kernel.unpreempted, kernel.rate, x),
     )
 
 
@@ -68,7 +68,7 @@ def passages(queue: BranchingProcess, count: CountLaw) -> TransformSpec:
     def interrupted_bound(x: Floats) -> Floats:
         """An arrival or a second passage needs a second service to end by x."""
         second = np.minimum(queue.rate * x + count.tail[1:2].sum(), 1)
-        return second * _completions(service, queue.rate, x) ** max(fewest, 2)
+        return second * completions(service, queue.rate, x) ** max(fewest, 2)
 
     return TransformSpec(
         count.sum_of(queue.passage()),

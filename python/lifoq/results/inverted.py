@@ -18,6 +18,7 @@ from lifoq.distributions.asymptote import Asymptote
 from lifoq.distributions.distribution import MAX_MOMENTS
 from lifoq.distributions.law import Law, Tail
 from lifoq.distributions.smoothness import Regularity, Smoothness
+from lifoq.results import rough_quantiles
 from lifoq.results.computed import ComputedLaw
 from lifoq.results.known_part import KnownPart, uninterrupted
 from lifoq.results.provenance import Provenance
@@ -25,6 +26,8 @@ from lifoq.results.tail_inverter import TAIL_BEGINS, Scaled, TailInverter, decay
 
 # Nearer to 0 than this share of a typical time, the rounding in a density would show.
 _NEAR_ZERO = 1e-4
+# More quantiles than this enter most octaves anyway.
+_FEW_QUANTILES = 16
 
 
 @dataclass(frozen=True)
@@ -209,7 +212,10 @@ class Inverted(ComputedLaw):
             found[~low] = self._survival(x[~low], tails[which[~low]]).plain()[0] <= tails[which[~low]]
             return found
 
-        x = self._snapped(bisect_each(reached, above.size, self.support(), self._scale))
+        if above.size <= _FEW_QUANTILES and self._transform.is_costly(1 / self._scale):
+            x = self._snapped(rough_quantiles.search(reached, self._transform, above, self.support(), self._scale))
+        else:
+            x = self._snapped(bisect_each(reached, above.size, self.support(), self._scale))
         errors, finite = np.empty(x.size), np.minimum(x, 1e308)
         errors[left], errors[~left] = self._head_and_error(finite[left])[1], self._error(finite[~left])
         # A quantile well within the atom at 0 is exact.

@@ -3,6 +3,8 @@
 use lifoq_core::exact::matrix::uninterrupted::uninterrupted;
 use lifoq_core::markov::baum_welch::{self, Chain};
 use lifoq_core::markov::{Process, TimeScales};
+use lifoq_core::numerics::matrix::gth;
+use nalgebra::RowDVector;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
@@ -35,6 +37,15 @@ impl PyProcess {
     #[getter]
     fn time_to_arrival(&self, py: Python<'_>) -> Matrix {
         to_numpy(py, &self.0.time_to_arrival())
+    }
+
+    /// The probability of no arrival by each time, from a phase of the law `initial`.
+    fn gap_tail(&self, py: Python<'_>, initial: Vec<f64>, times: Vec<f64>) -> Field {
+        let initial = RowDVector::from_vec(initial);
+        field(
+            py,
+            times.into_iter().map(|time| (&initial * gth::exponential(&self.0.d0, &self.0.rates(), time).0).sum()),
+        )
     }
 
     fn uninterrupted(&self, py: Python<'_>, initial: Vec<f64>, service: &PyService) -> PyResult<Parts> {

@@ -116,8 +116,8 @@ impl PyStationary {
         field(py, self.0.wasted(mean_service).iter().copied())
     }
 
-    fn passage(&self, initial: Vec<f64>) -> PyTransform {
-        PyTransform(Arc::new(self.0.passage(&RowDVector::from_vec(initial))))
+    fn passage(&self, initial: Vec<f64>, tolerance: f64) -> PyTransform {
+        PyTransform(Arc::new(self.0.passage(&RowDVector::from_vec(initial), tolerance)))
     }
 
     fn workload(&self, py: Python<'_>, ladder: bool) -> Option<PyTransform> {

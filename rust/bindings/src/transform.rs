@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lifoq_core::Error;
 use lifoq_core::exact::delays;
 use lifoq_core::numerics::transform::compose::{self, CountLaw};
-use lifoq_core::numerics::transform::{Atoms, C, Shared};
+use lifoq_core::numerics::transform::{Atoms, C, COSTLY, Shared};
 use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -54,6 +54,10 @@ impl PyTransform {
 
     fn delayed(&self, rate: f64, busy: &Self, own: bool) -> Self {
         Self(delays::delayed(self.0.clone(), rate, busy.0.clone(), own))
+    }
+
+    fn is_costly(&self, s: C) -> bool {
+        self.0.cost(s) > COSTLY
     }
 
     fn complement(&self, s: C) -> C {

@@ -15,6 +15,7 @@ from lifoq.arrivals import MarkovianArrivals
 from lifoq.distributions.decomposition import Decomposition
 from lifoq.distributions.law import Law
 from lifoq.distributions.smoothness import Regularity
+from lifoq.lifo.times import completions
 from lifoq.results.inverted import TransformSpec
 from lifoq.results.known_part import KnownPart, known_measure
 
@@ -22,6 +23,8 @@ from lifoq.results.known_part import KnownPart, known_measure
 _SMOOTH_TOLERANCE, _TOLERANCE = 1e-7, 1e-5
 # The error of a transform, as a multiple of rounding, before the queue magnifies it.
 _CONDITION = 300.0
+# The step that ends the iteration for a transform: for moments, and as a share of the error allowed in a tail.
+_LAST_STEP, _STEP_SHARE = 1e-13, 2e-5
 # An extrapolated moment with a greater relative error than the first warns, and than the second is refused.
 _GOOD_MOMENT, _USABLE_MOMENT = 1e-4, 3e-2
 
@@ -33,16 +36,13 @@ def passage(
 
     ``service`` is the time that it needs if nothing interrupts it.
     """
-    transform, means = queue.passage(initial), queue.descendants @ queue.dilated
+    tolerance, means = _tolerance(service), queue.descendants @ queue.dilated
+    precise, step = queue.passage(initial, _LAST_STEP), _STEP_SHARE * tolerance
 
     def logpdf(x: Floats) -> Floats:
-        from scipy.linalg import expm
-
-        logs = service.logpdf(x)
-        near = np.flatnonzero((logs > -np.inf) & (x * arrivals._core.slowest_decay < 800))
-        logs[np.setdiff1d(np.arange(x.size), near)] = -np.inf
-        logs[near] += np.log([max(initial @ expm(arrivals.d0 * t).sum(axis=1), 0) for t in x[near]])
-        return logs
+        return service.logpdf(x) + np.log(
+            arrivals._core.gap_tail(initial, np.minimum(x, 800 / arrivals._core.slowest_decay))
+        )
 
     @cache
     def uninterrupted() -> KnownPart | None:
@@ -50,15 +50,16 @@ def passage(
         return known_measure(Decomposition.of_parts(parts), logpdf)
 
     return TransformSpec(
-        transform,
-        _expansion(transform, lambda: float(initial @ means), service._scale, means.max() * _magnification(queue), 0),
+        queue.passage(initial, step),
+        _expansion(precise, lambda: float(initial @ means), service._scale, means.max() * _magnification(queue), 0),
         finite,
         service,
         _fastest_rate(arrivals),
         positive=service.sf(0),
         low=service.support()[0],
-        condition=_CONDITION / (1 - queue.load),
-        least_tolerance=_tolerance(service),
+        condition=_CONDITION / (1 - queue.load) + step / np.finfo(float).eps,
+        least_tolerance=tolerance,
+        interrupted_bound=lambda x: completions(service, _fastest_rate(arrivals), x),
         known=uninterrupted,
         right_of_axis_only=True,
     )

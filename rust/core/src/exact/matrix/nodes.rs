@@ -125,8 +125,13 @@ impl Clock {
             return Choice::Never;
         }
         // A Gauss rule converges as fast as the Bernstein ellipse through the nearest pole is wide.
-        let distance = 2.0 * PI / (self.scales.fastest_at(panel.low) * width);
-        let smooth = 0.5 * digits / distance.asinh();
+        let rate = self.scales.fastest_at(panel.low);
+        let mut ellipse = (2.0 * PI / (rate * width)).asinh();
+        if rate < self.scales.fastest_at(0.0) {
+            // The poles of the phases that have died out lie to the left of the panel.
+            ellipse = ellipse.min((1.0 + 0.7 * panel.low / width).acosh());
+        }
+        let smooth = 0.5 * digits / ellipse;
         let fall = (size / self.scales.arrival_rate_after(panel.low)).ln() + s.re * panel.low;
         let harmonics = (digits / fall.max(1.5)).max(0.0);
         let order =

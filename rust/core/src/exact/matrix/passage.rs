@@ -42,6 +42,7 @@ struct Equation<'a> {
     section: Section<'a>,
     /// Whether to look among the stochastic matrices, at s = 0.
     stochastic: bool,
+    tolerance: f64,
 }
 
 /// One evaluation of the right side.
@@ -162,8 +163,8 @@ impl Equation<'_> {
                 return Ok(None);
             }
             (best, idle) = if distance < 0.7 * best { (distance, 0) } else { (best, idle + 1) };
-            let at_rounding = size(&weighted(&residual)) < 1e-15 || (idle >= 4 && size(&weighted(&residual)) < 1e-9);
-            if count > caution && (distance < TOLERANCE || (distance < STALLED && at_rounding)) {
+            let at_rounding = size(&weighted(&residual)) < [1e-15, 1e-14, 1e-13, 1e-11, 1e-9][idle.min(4)];
+            if count > caution && (distance < self.tolerance || (distance < STALLED && at_rounding)) {
                 return Ok(Some(self.moved(&image.of, &step).0));
             }
             if interrupted() {
@@ -238,7 +239,7 @@ fn polynomial(coefficients: &[f64], matrix: &Matrix) -> Matrix {
 
 impl Queue {
     fn equation(&self, s: C, stochastic: bool) -> Equation<'_> {
-        Equation { queue: self, s, section: self.kernel.at(s), stochastic }
+        Equation { queue: self, s, section: self.kernel.at(s), stochastic, tolerance: TOLERANCE }
     }
 
     /// G, as the stochastic root at s = 0, with the kernel there. An unstable queue has one too, and its load is then
@@ -273,6 +274,8 @@ pub struct Passage {
     pub root: Matrix,
     /// The mean passage from each phase.
     pub means: Vector,
+    /// The step that ends the iteration.
+    pub tolerance: f64,
 }
 
 impl Transform for Passage {
@@ -284,7 +287,8 @@ impl Transform for Passage {
         let values = self.means.map(|mean| ratio(C::ONE, 1.0 + s * mean));
         let matrix = self.root.map_with_location(|i, _, entry| entry * values[i]);
         let guess = Transition { matrix, complement: values.component_mul(&self.means) * s };
-        match self.queue.equation(s, false).root([guess, Transition::zero(self.means.len())], &|| false) {
+        let equation = Equation { tolerance: self.tolerance, ..self.queue.equation(s, false) };
+        match equation.root([guess, Transition::zero(self.means.len())], &|| false) {
             Ok(Some(root)) => Lst {
                 value: (&self.initial * root.matrix.column_sum())[0],
                 complement: (&self.initial * root.complement)[0],

@@ -51,9 +51,15 @@ impl Stationary {
         }
     }
 
-    pub fn passage(&self, initial: &RowDVector<f64>) -> Passage {
+    pub fn passage(&self, initial: &RowDVector<f64>, tolerance: f64) -> Passage {
         let means = complex(&(self.descendants() * &self.dilated));
-        Passage { queue: self.queue.clone(), initial: complex(initial), root: self.root.of.matrix.clone(), means }
+        Passage {
+            queue: self.queue.clone(),
+            initial: complex(initial),
+            root: self.root.of.matrix.clone(),
+            means,
+            tolerance,
+        }
     }
 
     /// It is `None` if the rule has no formula for it.

@@ -73,12 +73,16 @@ impl Octave {
     }
 
     /// The oscillation that the nodes of a level miss: what more nodes could catch, and what none could.
-    fn missed(&mut self, level: usize, time: f64, value: f64, function: Function) -> (f64, f64) {
+    fn missed(&mut self, level: usize, time: f64, value: f64, function: Function, goal: f64) -> (f64, f64) {
         let (mut reducible, mut irreducible) = (0.0, 0.0);
         for resonance in self.resonances.iter_mut().filter(|r| 2.0 * r.node > (MIN_NODES << level) as f64) {
             // Without measuring it, it is bounded by the fall of the tail over one oscillation.
             let bound = value.abs() / (resonance.node * time);
             if function.is_decided(value, 30.0 * bound) {
+                continue;
+            }
+            if self.spectrum.costly && function != Function::Density && bound < 0.5 * goal {
+                irreducible += bound;
                 continue;
             }
             let factor = SAFETY * self.spectrum.factor(function == Function::Density, resonance.node).norm();
@@ -125,9 +129,10 @@ impl Octave {
             let gap = SAFETY * (modulus(sums[0] - sums[1]) + modulus(sums[1] - sums[2]));
             // Among many small jumps the gap is random, so one that has dropped suddenly is padded.
             let padded = if level > 1 { gap.max(f64::min(previous / 3.0, 10.0 * gap)) } else { gap };
-            let (amplitude, irreducible) = self.missed(level, time, value, function);
+            let goal = self.goal(level, time, value, density, settings);
+            let (amplitude, irreducible) = self.missed(level, time, value, function, goal);
             let reducible = padded + amplitude;
-            let enough = self.goal(level, time, value, density, settings).max(3.0 * floor).max(0.3 * irreducible);
+            let enough = goal.max(3.0 * floor).max(0.3 * irreducible);
             let out_of_reach = settings.irregular
                 && level > self.cheap + 2
                 && level + LAST_LEVELS >= self.affordable

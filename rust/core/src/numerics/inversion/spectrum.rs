@@ -7,7 +7,7 @@ use super::Settings;
 use super::filter::{self, FourierSum, MIN_NODES};
 use super::lattice::{Jumps, Lattice};
 use crate::numerics::parallel;
-use crate::numerics::transform::{C, Shared, ratio};
+use crate::numerics::transform::{C, COSTLY, Shared, ratio};
 use crate::{Error, Result};
 
 /// Re S. The aliasing error is e^-30, and rounding grows by at most e^(30/4).
@@ -16,8 +16,13 @@ const FEW_DIGITS_SHIFT: f64 = 10.0;
 /// The most that a level allocates, with its filters and a lattice.
 const BYTES_PER_NODE: usize = 400;
 
+/// A lattice of kinks takes five evaluations a node. For a costly transform it is used only while it has few cells,
+/// and so high steps.
+const MAX_COSTLY_CELLS: usize = 1024;
+
 pub struct Spectrum {
     transform: Shared,
+    pub costly: bool,
     pub period: f64,
     pub shift: f64,
     pub tilt: f64,
@@ -51,13 +56,16 @@ impl Spectrum {
         let period = settings.unit * units;
         let tilt = settings.tilt * period;
         let shift = if settings.few_digits { FEW_DIGITS_SHIFT } else { SHIFT };
+        let lattice = settings.lattice_rate.and_then(|rate| Lattice::new(units, rate * period, tilt));
+        let costly = transform.cost((shift / period).into()) > COSTLY;
         Self {
             transform,
+            costly,
             period,
             // The formula is 0 / 0 where S equals the tilt.
             shift: if (tilt - shift).abs() < 1.0 { shift + 2.0 } else { shift },
             tilt,
-            lattice: settings.lattice_rate.and_then(|rate| Lattice::new(units, rate * period, tilt)),
+            lattice: lattice.filter(|lattice| lattice.atomic || !costly || lattice.cells <= MAX_COSTLY_CELLS),
             smooth: Vec::new(),
             jumps: Vec::new(),
         }

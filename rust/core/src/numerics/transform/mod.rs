@@ -13,6 +13,9 @@ use crate::numerics::vector::{exp_and_m1, sin_cos_turns};
 pub type C = num_complex::Complex64;
 pub type Shared = Arc<dyn Transform>;
 
+/// Beyond this cost, about 0.1 ms, the number of evaluations is all that matters to an inversion's time.
+pub const COSTLY: f64 = 3e4;
+
 pub trait Transform: Send + Sync {
     /// The transform at `s`; NaN at a real `s` where it diverges.
     fn at(&self, s: C) -> Lst;

@@ -1,0 +1,65 @@
+"""A search for quantiles that begins near them, for a transform that is costly to evaluate.
+
+An accurate inversion needs hundreds of nodes for each octave that a search enters. So the octave is first found with a
+dozen nodes a point, by the Euler algorithm of Abate and Whitt, "Numerical inversion of Laplace transforms of
+probability distributions".
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifoq import _core as core
+from lifoq._checks import Floats
+from lifoq._numerics.bisection import Condition, bisect_each
+
+# The aliasing error is exp(-_SHIFT). Of the terms of the series, the last `_AVERAGED` are tapered.
+_SHIFT, _TERMS, _AVERAGED = 7.0, 13, 7
+# Smaller tails are lost in the error.
+_MIN_TAIL = 1e-4
+# A quantile is sought within this many octaves of the typical time.
+_OCTAVES = 64
+
+
+def search(
+    reached: Condition, transform: core.Transform, tails: Floats, support: tuple[float, float], scale: float
+) -> Floats:
+    """As `bisect_each`, where condition k first holds at about the x whose tail is ``tails[k]``."""
+    k = np.arange(_TERMS)
+    binomials = [math.comb(_AVERAGED, j) / 2**_AVERAGED for j in range(_AVERAGED + 1)]
+    weights = (-1.0) ** k * np.append(np.ones(_TERMS - _AVERAGED), np.cumsum(binomials)[-2::-1]) / np.where(k, 1, 2)
+    nodes = 0.5 * _SHIFT + 1j * np.pi * k
+
+    @cache
+    def log_tail(octave: int) -> float:
+        terms = (1 - transform.values(nodes / (scale * 2.0**octave))) / nodes
+        return math.log(max(math.exp(0.5 * _SHIFT) * float(weights @ terms.real), 0.1 * _MIN_TAIL))
+
+    def guess(target: float) -> float:
+        low, high = -4, 4
+        while log_tail(high) > target and high < _OCTAVES:
+            low, high = high, high + 8
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if log_tail(middle) > target else (low, middle)
+        share = (log_tail(low) - target) / max(log_tail(low) - log_tail(high), 1e-9)
+        return scale * 2.0**low * (1 + min(max(share, 0), 1))
+
+    def quantile(index: int) -> float:
+        def holds(x: Floats, _: object = None) -> NDArray[np.bool_]:
+            return reached(x, np.full(x.size, index))
+
+        if support[0] == 0 and holds(np.zeros(1))[0]:
+            return 0.0
+        near = max(guess(math.log(max(tails[index], _MIN_TAIL))), support[0])
+        downward, ratio = bool(holds(np.array([near]))[0]), 1.02
+        while True:
+            far = max(near / ratio, support[0]) if downward else min(near * ratio, support[1])
+            if far in support or holds(np.array([far]))[0] != downward:
+                break
+            near, ratio = far, ratio * ratio if ratio < 1.4 else 1.5 * ratio
+        return bisect_each(holds, 1, (min(near, far), max(near, far)), 0.5 * abs(far - near))[0]
+
+    return np.array([quantile(index) for index in range(tails.size)])
