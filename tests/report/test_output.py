@@ -82,3 +82,9 @@ def test_a_terminal_is_shown_each_step(monkeypatch):
 )
 def test_figures_have_three_or_four_digits(show, value, shown):
     assert show(value) == shown
+
+
+def test_a_simulation_that_cannot_be_trusted_is_marked_in_its_row(text):
+    printed = text("--service", "pareto(1.5, 1)", "--arrival-rate", 0.1, "--preemption", "resume")
+    assert cells(printed, "Its 95% interval") == ["unreliable", "-"]
+    assert "Warning" not in printed

@@ -74,3 +74,9 @@ def test_regular_arrivals_cope_where_poisson_ones_would_not():
     assert found["basis"] == "replay"
     assert found["text"].startswith("One server copes")
     assert "more regular than Poisson" in found["text"]
+
+
+def test_a_buffer_that_the_replay_overflows_is_not_advised(monkeypatch):
+    monkeypatch.setattr(lq.PreemptiveLIFO, "buffer_size", lambda *_: 1)
+    found = verdict(pd.DataFrame({"arrival": [0, 1, 20], "duration": [3, 1, 0.5]}), preemption="resume")
+    assert "room for at least the 2 jobs" in found["text"]

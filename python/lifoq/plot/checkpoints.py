@@ -72,6 +72,7 @@ def checkpoint_load(
         if level <= top:
             ax.axhline(level, label=name, linewidth=1, **rule_style(name))
     margin = 0.08 * (top - resume.load or top)
+    ax.set(xlim=(points[0] / 1.2, points[-1] * 1.2))
     ax.set(xscale="log", ylim=(resume.load - margin, top + margin), xlabel="Checkpoint interval", ylabel="Load")
     ax.grid(alpha=0.25)
     ax.legend(loc="best")

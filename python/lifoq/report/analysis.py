@@ -36,7 +36,7 @@ class _Analysis:
         self.replays: dict[str, dict[str, Any]] = {}
         self.phases: int | None = 1
         # Warnings about each model's numbers, which the text gives only beside those numbers.
-        self.warnings: dict[str, list[str]] = {"poisson": [], "fitted": [], "replay": []}
+        self.warnings: dict[str, list[str]] = {"poisson": [], "simulated": [], "fitted": [], "replay": []}
 
     def run(self) -> Findings:
         findings, scenario, settings, traffic = self.findings, self.scenario, self.settings, self.scenario.traffic
@@ -146,21 +146,31 @@ class _Analysis:
         return exact.exact(queue, bounded, self.settings.overflow)
 
     def _under(self, name: str) -> dict[str, Any]:
-        findings, settings, warnings = self.findings, self.settings, self.warnings["poisson"]
-        queue = findings.poisson_queues[name]
+        findings, queue = self.findings, self.findings.poisson_queues[name]
         self.steps.begin(f"Solving {name}")
-        with collected(warnings, f"Under {name}, "):
+        with collected(self.warnings["poisson"], f"Under {name}, "):
             found = {**findings.rules[name]._fields(), **self._exact(queue.arrival_rate, queue), "simulated": None}
             self._check_longest_jobs("poisson", queue.arrival_rate, queue)
-            if queue.is_stable and settings.customers:
-                run = queue.simulate(settings.customers, rng=settings.seed, measures=["sojourn_time"], progress=False)
-                findings.runs[name], found["simulated"] = run, exact.simulated(run, found["sojourn_time"]["mean"])
-        if found["simulated"] and not found["simulated"]["agrees"]:
-            warnings.append(
+        if queue.is_stable and self.settings.customers:
+            found["simulated"] = self._simulated(name, found["sojourn_time"]["mean"])
+        return {**found, "replayed": self.replays.get(name), "fitted": self._fitted(name) if findings.fit else None}
+
+    def _simulated(self, name: str, exact_mean: float) -> dict[str, Any]:
+        findings, settings = self.findings, self.settings
+        doubts: list[str] = []
+        with collected(doubts, f"Under {name}, "):
+            queue = findings.poisson_queues[name]
+            run = queue.simulate(settings.customers, rng=settings.seed, measures=["sojourn_time"], progress=False)
+            findings.runs[name], found = run, exact.simulated(run, exact_mean)
+        if doubts:
+            findings.doubtful_runs.add(name)
+            self.warnings["simulated"] += doubts
+        if not found["agrees"]:
+            self.warnings["simulated" if doubts else "poisson"].append(
                 f"Under {name}, the simulated mean is far from the exact one. Rare long busy periods can do this; "
                 "try more --customers."
             )
-        return {**found, "replayed": self.replays.get(name), "fitted": self._fitted(name) if findings.fit else None}
+        return found
 
     def _fitted(self, name: str) -> dict[str, Any] | None:
         findings, warnings = self.findings, self.warnings["fitted"]
@@ -234,7 +244,7 @@ class _Analysis:
 
     def _sort_warnings(self) -> None:
         findings, scenario, basis = self.findings, self.scenario, self.findings.basis
-        poisson = self.warnings["poisson"]
+        poisson = self.warnings["poisson"] + self.warnings["simulated"]
         for name, found in findings.data["rules"].items():
             if not found["stable"] and isinstance(found["buffer_size"], int):
                 poisson = [

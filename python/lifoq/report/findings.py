@@ -26,6 +26,8 @@ class Findings:
     poisson_queues: dict[str, PreemptiveLIFO] = field(default_factory=dict)
     fitted_queues: dict[str, PreemptiveLIFO] = field(default_factory=dict)
     runs: dict[str, Run] = field(default_factory=dict)
+    # The rules whose simulation warned that its intervals cannot be trusted.
+    doubtful_runs: set[str] = field(default_factory=set)
     # Whether the log passes for Poisson arrivals with independent durations. One without arrival times does.
     looks_poisson: bool = True
     basis: str = "poisson"

@@ -203,7 +203,7 @@ def _headroom(findings: Findings, ax: Any) -> None:
 
 def _can_draw_checkpoints(findings: Findings) -> bool:
     """The load of an unstable queue has a size only under Poisson arrivals."""
-    if "checkpoint" not in findings.rules or math.isinf(findings.scenario.work):
+    if "checkpoint" not in findings.rules or findings.scenario.work >= 1:
         return False
     return _model(findings) == "poisson" or bool(findings.get("checkpoint", "fitted.stable"))
 

@@ -13,7 +13,6 @@ from lifoq.lifo.occupancy import MAX_CAPACITY
 from lifoq.lifo.rules import NAMED_RULES, as_rule
 from lifoq.traces.options import Options
 
-MAX_SERVERS = 10**9
 READING = tuple(field.name for field in fields(Options) if field.name not in ("as_flags", "needs_arrivals"))
 
 
@@ -47,7 +46,7 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "arrival_rate": _checks.positive,
     "preemption": _rule_name,
     "capacity": partial(_checks.whole, low=1, high=MAX_CAPACITY),
-    "servers": partial(_checks.whole, low=1, high=MAX_SERVERS),
+    "servers": partial(_checks.whole, low=1, high=2**53),
     "phases": partial(_checks.whole, low=1, high=32),
     "checkpoint_cost": _checks.non_negative,
     "checkpoint_interval": lambda name, value: value if value == math.inf else _checks.positive(name, value),

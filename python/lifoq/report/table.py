@@ -94,7 +94,14 @@ class _Table:
         if self.findings.runs:
             yield Row("Simulated, as a check")
             yield self.row(_TIMES["mean"], "simulated.sojourn_time.mean.value", self.time)
-            yield self.row("Its 95% interval", "simulated.sojourn_time.mean", _margin)
+            yield self.row("Its 95% interval", self.margin, str)
+
+    def margin(self, rule: str) -> str | None:
+        if (mean := self.findings.get(rule, "simulated.sojourn_time.mean")) is None:
+            return None
+        reach = max(mean["high"] - mean["value"], mean["value"] - mean["low"])
+        trusted = rule not in self.findings.doubtful_runs and reach < 0.99 * mean["value"]
+        return f"+/-{100 * reach / mean['value']:.2g}%" if trusted else "unreliable"
 
     def replay(self) -> Iterator[Row]:
         findings = self.findings
@@ -164,8 +171,3 @@ def _yes(answer: bool) -> str:
 
 def _rate(rate: float) -> str:
     return "unlimited" if math.isinf(rate) else number(rate)
-
-
-def _margin(estimate: dict[str, float]) -> str:
-    margin = max(estimate["high"] - estimate["value"], estimate["value"] - estimate["low"]) / estimate["value"]
-    return f"+/-{100 * margin:.2g}%" if margin < 0.995 else "wide"

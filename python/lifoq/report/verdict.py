@@ -8,6 +8,7 @@ from lifoq.report.wording import chance, counted, duration, listed, load, number
 
 # The load for which a number of servers is suggested, since the least number leaves each all but saturated.
 _COMFORTABLE_LOAD = 0.7
+_RARE = 0.5
 _LENGTH_NAMES = {1.0: "a second", 60: "a minute", 3600: "an hour", 86400: "a day"}
 
 
@@ -132,7 +133,7 @@ def _shortness(findings: Findings) -> str:
         return ""
     if traffic.servers == 1:
         return f"With only {counted(traffic.times.size, 'job')}, that is weak evidence, and every figure is rough."
-    each = counted(round(traffic.times.size / traffic.servers), "job")
+    each = counted(math.ceil(traffic.times.size / traffic.servers), "job")
     return f"A server starts the replay empty and gets only about {each}, so the replay understates the long run."
 
 
@@ -158,19 +159,21 @@ def _best_rule(findings: Findings, rule: str) -> str:
 def _room(findings: Findings, rule: str) -> str:
     longest = findings.get(rule, "replayed.longest_queue")
     size = findings.get(rule, {"poisson": "buffer_size", "fitted": "fitted.buffer_size"}.get(findings.basis, "none"))
-    if size is None and longest is None:
-        return ""
+    trace, overflow = findings.scenario.trace, findings.settings.overflow
+    # A log has no more busy periods than jobs, so it can refute a buffer that should overflow this rarely.
+    refuted = trace and size and longest and longest > size and overflow * len(trace) < _RARE
+    if longest is not None and (size is None or refuted):
+        text = f"{rule} needs room for at least the {counted(longest, 'job')} that it held at once in the replay"
+        return sentence(text + (f", which is more than the model's buffer of {number(size)}" if refuted else ""))
     if size is None:
-        return sentence(
-            f"{rule} needs room for at least the {counted(longest, 'job')} that it held at once in the replay"
-        )
-    target = f"the chance of overflow in a busy period to {findings.settings.overflow:g}"
+        return ""
+    target = f"the chance of overflow in a busy period to {overflow:g}"
     if math.isinf(size):
         return f"Under {rule}, no room is enough to keep {target}."
     text = f"{rule} needs room for {counted(size, 'job')} to keep {target}"
     text += ", a figure no surer than the fit" * (findings.basis == "fitted")
     if longest is not None:
-        text += f"; the replay held {'more, ' if longest > size else 'up to '}{longest:,}"
+        text += f"; the replay held up to {longest:,}"
     return sentence(text)
 
 
@@ -220,7 +223,7 @@ def _when(findings: Findings) -> str:
 
 
 def _checkpoints(findings: Findings) -> str:
-    if "checkpoint" not in findings.rules:
+    if "checkpoint" not in findings.rules or findings.scenario.work >= 1:
         return ""
     found, best = findings.columns["checkpoint"], findings.settings.checkpoint_interval is None
     cost = _time(findings, found["cost"])
