@@ -27,10 +27,27 @@ def ordinary():
     yield "Lognormal(0, 1), resume", Queue(0.3, lq.Lognormal(0, 1), "resume"), 200_000
     yield "Batches, resume", Queue(0.25, GAMMA, "resume", batch=BATCHES), 200_000
     yield "Capacity 8, resume", Queue(1.2, GAMMA, "resume", capacity=8), 100_000
+    yield "Checkpoints", Queue(0.5, GAMMA, lq.Checkpoint(0.5, 0.02)), 100_000
     yield "M/G/1, FIFO", lq.MG1(0.7, GAMMA), 100_000
     yield "M/G/1, LIFO", lq.MG1(0.7, GAMMA, "lifo"), 100_000
     yield "M/M/1, sharing", lq.MG1(0.7, EXPONENTIAL, "ps"), 100_000
     yield "Priority", lq.RelativePriority([0.3, 0.4], [GAMMA, EXPONENTIAL], [1, 3]), 100_000
+
+
+def markovian():
+    bursts = lq.MarkovianArrivals.modulated([1.5, 0.1], [[-0.1, 0.1], [0.02, -0.02]])
+    swings = lq.MarkovianArrivals.modulated(
+        [0.9, 0.4, 0.01], [[-0.01, 0.01, 0], [0.002, -0.004, 0.002], [0, 0.001, -0.001]]
+    )
+    erlang = lq.MarkovianArrivals([[-1.2, 1.2], [0, -1.2]], [[0, 0], [1.2, 0]])
+    yield "Bursts, resume", Queue(bursts, GAMMA, "resume"), 100_000
+    yield "Bursts, resample", Queue(bursts, EXPONENTIAL, "resample"), 100_000
+    yield "Bursts, restart", Queue(bursts, lq.Uniform(0, 1.5), "restart"), 100_000
+    yield "Slow swings, resume", Queue(swings, GAMMA, "resume"), 200_000
+    yield "Erlang gaps, restart", Queue(erlang, lq.Uniform(0, 1.5), "restart"), 100_000
+    yield "Bursts, capacity 8", Queue(bursts, GAMMA, "restart", capacity=8), 100_000
+    yield "Bursts, batches", Queue(bursts.scaled(0.5), GAMMA, "resume", batch=BATCHES), 100_000
+    yield "Bursts, checkpoints", Queue(bursts, GAMMA, lq.Checkpoint(0.5, 0.02)), 100_000
 
 
 def short():
@@ -43,6 +60,9 @@ def short():
     yield "Capacity 20", Queue(1.5, EXPONENTIAL, "resume", capacity=20), 30_000
     yield "M/G/1, FIFO", lq.MG1(0.98, GAMMA), 30_000
     yield "Priority", lq.RelativePriority([0.5, 0.48], [GAMMA, EXPONENTIAL], [1, 0]), 30_000
+    for switch in (1e-3, 1e-4, 1e-5):
+        rare = lq.MarkovianArrivals.modulated([0.3, 1.2], [[-switch / 10, switch / 10], [switch * 10, -switch * 10]])
+        yield "Rare bursts", Queue(rare, EXPONENTIAL, "resume"), 30_000
     for rate in (1e-6, 1e-4, 3e-4, 1e-3):
         yield "Rare preemptions", Queue(rate, EXPONENTIAL, "restart"), 10_000
     for rate in (2e-4, 1e-3):
@@ -103,7 +123,7 @@ def cell(shares):
 
 
 def main():
-    tables = {table.__name__: table for table in (ordinary, short, skewed)}
+    tables = {table.__name__: table for table in (ordinary, markovian, short, skewed)}
     parser = argparse.ArgumentParser()
     parser.add_argument("tables", nargs="*", default=tables)
     parser.add_argument("--seeds", type=int, default=400)

@@ -112,7 +112,7 @@ SPANS = np.array([1000, 3000], "timedelta64[ms]")
             pd.Series(SPANS),
         ),
         (STAMPS.tolist(), SPANS.tolist()),
-        (STAMPS - STAMPS[1], [1, 3]),
+        (STAMPS - STAMPS[1], [SPANS[0], 3]),
         (np.array(list(STAMPS), object), np.array(list(SPANS), object)),
         (np.ma.masked_invalid([1.0, 0.0]), np.array([1.0, 9.0, 3.0])[::2]),
         (1_700_000_000_000_000_000 + np.array([1, 0]), [1, 3]),

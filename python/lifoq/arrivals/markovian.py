@@ -176,6 +176,13 @@ class MarkovianArrivals(Frozen, ArrivalProcess):
         """α, the phase just after an arrival."""
         return self._core.stationary @ self.d1 / self.rate
 
+    @cached_property
+    def _longest_passage(self) -> float:
+        """The mean number of arrivals from a random time until the phase that is slowest to reach is entered."""
+        stationary = self._core.stationary
+        fundamental = np.linalg.inv(stationary - (self.d0 + self.d1) / self.rate)
+        return float(np.max(np.diag(fundamental) / stationary)) - 1
+
     @property
     def _next_gap(self) -> Floats:
         """The mean time from each phase to the next arrival, in mean gaps."""

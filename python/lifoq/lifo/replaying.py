@@ -111,6 +111,8 @@ def _as_array(name: str, values: Any) -> Any:
         array = np.asarray(values)
     except ValueError:
         return values
+    if array.dtype.kind == "m":
+        return values
     if array.dtype.kind not in "OUST" or array.ndim != 1 or not array.size:
         return array
     import pandas as pd

@@ -9,6 +9,7 @@ import numpy as np
 
 from lifoq import _checks, _core
 from lifoq._checks import Floats, Seed
+from lifoq.arrivals import MarkovianArrivals
 from lifoq.arrivals.batch import Batch
 from lifoq.arrivals.process import ArrivalProcess
 from lifoq.distributions.law import Law
@@ -57,6 +58,7 @@ class SimulatedLIFO(Simulated):
     if TYPE_CHECKING:
         service: Law
         capacity: int | None
+        arrivals: MarkovianArrivals | None
         _arrivals: ArrivalProcess
         _batch: Batch
         _rule: Rule
@@ -80,7 +82,7 @@ class SimulatedLIFO(Simulated):
         Records
         """
         customers = _checks.whole("customers", customers, 1, MAX_RECORDS)
-        return Records(**self._parts.build().records(customers, _checks.seed(rng)))
+        return Records(**self._unsolved().records(customers, _checks.seed(rng)))
 
     def sample_path(self, until: float, *, rng: Seed = None) -> SamplePath:
         """Simulate the queue length, the workload and each visit to the server, from an empty queue, stable or not.
@@ -97,25 +99,21 @@ class SimulatedLIFO(Simulated):
         SamplePath
         """
         until = _checks.positive("until", until)
-        return SamplePath(**self._parts.build().sample_path(until, MAX_PATH_CUSTOMERS, _checks.seed(rng)))
+        return SamplePath(**self._unsolved().sample_path(until, MAX_PATH_CUSTOMERS, _checks.seed(rng)))
 
-    @property
-    def _parts(self) -> _Parts:
-        return _Parts(
-            self._arrivals,
-            self._solver.regeneration_phase,
-            self.service._sampler,
-            self._rule,
-            self._batch,
-            self.capacity,
-        )
+    def _parts(self, regeneration_phase: int) -> _Parts:
+        return _Parts(self._arrivals, regeneration_phase, self.service._sampler, self._rule, self._batch, self.capacity)
+
+    def _unsolved(self) -> _core.Lifo:
+        """The core's model for records and paths, which have no cycles and so need no solver."""
+        return self._parts(0 if self.arrivals is None else int(self.arrivals._after_arrival.argmax())).build()
 
     def _measures(self) -> Mapping[str, Measure]:
         return MEASURES
 
     def _simulator(self, statistics: Sequence[Statistic], limit: int) -> SimulatorSpec:
         self._solver.require_stable()
-        return partial(self._parts.simulator, statistics, limit)
+        return partial(self._parts(self._solver.regeneration_phase).simulator, statistics, limit)
 
     def _lattice(self, label: str) -> float | None:
         whole_services = self._rule._keeps_atoms and label in ("sojourn_time", "busy_period", "dilated_service")
@@ -128,12 +126,24 @@ class SimulatedLIFO(Simulated):
         if label in ("visits", "busy_period_customers"):
             return alone
         if label == "wasted_service":
-            return alone or keeps_work
+            if alone:
+                # Nobody is preempted, so only the rule's overhead is wasted.
+                least, most = self._rule._core.overheads(np.minimum(self.service.support(), 1e300))
+                return least == most
+            return keeps_work
         whole = {"in_service.total": True, "dilated_service": alone or keeps_work, "sojourn_time": alone}
         return whole.get(label, alone and label == "busy_period") and len(set(self.service.support())) == 1
 
     def _rests_on_long_cycles(self, label: str, order: int) -> bool:
-        return order >= DEPENDENCE[label.partition(".")[0]].on_long_cycles
+        # The phase of the arrivals sways everything, and can last for a whole cycle.
+        return self._has_phases or order >= DEPENDENCE[label.partition(".")[0]].on_long_cycles
+
+    @property
+    def _has_phases(self) -> bool:
+        return self.arrivals is not None and self.arrivals.phases > 1
+
+    def _longest_return(self) -> float:
+        return self._batch.mean * self.arrivals._longest_passage if self.arrivals and self._has_phases else 0.0
 
     def _unseen_share(self, label: str, order: int, customers: int) -> float:
         on_service, on_batch, _ = DEPENDENCE[label.partition(".")[0]]
@@ -143,11 +153,14 @@ class SimulatedLIFO(Simulated):
         return self._unseen(DEPENDENCE["dilated_service"].on_service, 1, 1, customers)
 
     def _unseen(self, on_service: OnService, order: int, batch_power: int, customers: int) -> float:
-        rate, batch = self._arrivals.rate, self._batch
+        rate, decay, batch = self._arrivals.rate, self._solver.gap_decay, self._batch
 
         def of_service(services: Floats) -> Floats:
             work = rate * services
-            preemptions = work if self.capacity == 1 else self._rule._preemptions_given(work, rate)
+            if self.capacity == 1:
+                return on_service(work, work, order)
+            # A long attempt meets no arrival as often as under Poisson arrivals at the rate `decay`.
+            preemptions = self._rule._preemptions_given(decay * services, decay) * (rate / decay)
             # The service in the last place runs to its end.
             return on_service(work, np.maximum(preemptions, work) if self.capacity else preemptions, order)
 

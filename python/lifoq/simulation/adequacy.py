@@ -17,6 +17,8 @@ from lifoq.simulation.protocol import SimulationModel
 MIN_CYCLES = 16.0
 # A run under this is short on purpose, as one of a sweep is. Its intervals widen, and it gives no warning.
 MIN_CUSTOMERS_TO_WARN = 10_000
+# The same for the warning about phases, unless the rarest one takes longer than this to come.
+_MIN_CUSTOMERS_FOR_PHASES = 1_000
 # The core aims at this many groups of equal size.
 _GROUPS = 32
 
@@ -55,22 +57,42 @@ class Adequacy(NamedTuple):
 
 def assess(model: SimulationModel, counts: _core.Counts, label: str, order: int) -> Adequacy:
     """What a run leaves in doubt about a moment of a statistic, or at order 0 about its probabilities."""
-    trials, length, norm, _ = _core.ratio(counts.customers, counts.regenerations)
-    customers = round(trials * length)
-    unseen, cycles = model._unseen_share(label, order, customers), math.inf
+    trials, customers = sum(counts.regenerations.tolist()), round(sum(counts.customers.tolist()))
+    unseen, cycles = model._unseen_share(label, order, customers), _cycles_by_phases(model, customers)
     if model._rests_on_long_cycles(label, order):
-        effective = customers**2 / (customers * length + norm * norm)
+        effective = _effective_cycles(counts)
         trials, time = min(trials, 2 * effective), model._unseen_work(customers)
         # A queue that has been full can rise no higher in a longer cycle.
         if not (model._loses_customers() and counts.lost.any()):
+            cycles = min(cycles, effective, _cycles_by_overshoot(counts.customers, customers))
             # Unseen work brings whole busy periods with it, which fill this share of the time.
             idle = _core.ratio(counts.found_idle, counts.observations)[1]
-            cycles = min(effective, _cycles_by_overshoot(counts.customers, customers))
             time = min((1 / idle - 1) * time / (1 - time), 1) if idle > 0 and time < 1 else time
         unseen = 1 - (1 - unseen) * (1 - time) ** max(order, 1)
-    if wait := model._longest_return():
-        cycles = min(cycles, 3 * customers / wait)
     return Adequacy(trials, cycles, unseen, order)
+
+
+def lack_of_regenerations(model: SimulationModel, tallies: _core.Tallies) -> str | None:
+    """For arrivals that have phases, how a run falls short of showing them all, if it does."""
+    wait = model._longest_return()
+    if not wait or max(wait, tallies.customers) < _MIN_CUSTOMERS_FOR_PHASES:
+        return None
+    counts = tallies.counts()
+    if _cycles_by_phases(model, tallies.customers) < MIN_CYCLES:
+        return f"the arrivals reach their rarest phase only about once in {wait:,.0f} customers"
+    if min(_effective_cycles(counts), _cycles_by_overshoot(counts.customers, tallies.customers)) < MIN_CYCLES:
+        return f"of its {counts.regenerations.sum():,.0f} cycles, a few hold most of the customers"
+    return None
+
+
+def _effective_cycles(counts: _core.Counts) -> float:
+    count, length, norm, _ = _core.ratio(counts.customers, counts.regenerations)
+    return 1 / (1 / count + (norm / (count * length)) ** 2)
+
+
+def _cycles_by_phases(model: SimulationModel, customers: int) -> float:
+    """It is `MIN_CYCLES` when the rarest phase is due about five times, and so is missed once in 200 runs."""
+    return 3 * customers / wait if (wait := model._longest_return()) else math.inf
 
 
 def _cycles_by_overshoot(sizes: Floats, customers: int) -> float:

@@ -4,6 +4,7 @@ No statistic of the run can show this, so it is read from the law. Among n draws
 P(X > x) = 3 / n about one time in twenty. The run then lacks E[g(X) - g(x); X > x], the stop-loss transform of g(X).
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -21,7 +22,11 @@ def unseen_share(steps: tuple[Floats, Floats], draws: float, function: Callable[
     ``steps`` are points from 0 up, and P(X > x) between each and the next.
     """
     points, tails = steps
-    values = function(points)
-    rises, common = values[1:] - values[:-1], np.count_nonzero(tails >= _EXPECTED_DRAWS / draws)
-    total, unseen = float(values[0] + rises.dot(tails)), float(rises[common:].dot(tails[common:]))
+    common = np.count_nonzero(tails >= _EXPECTED_DRAWS / draws)
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = function(points)
+        rises = values[1:] - values[:-1]
+        total, unseen = float(values[0] + rises.dot(tails)), float(rises[common:].dot(tails[common:]))
+    if not math.isfinite(total):
+        return 1.0
     return _MARGIN * unseen / (total + (_MARGIN - 1) * unseen) if total > 0 else 0.0

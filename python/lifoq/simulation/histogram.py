@@ -63,6 +63,8 @@ class Histogram:
     def sums(self, function: Callable[[Floats], Floats]) -> tuple[Floats, float]:
         """Each group's sum of a function of its values, and how far the bins' widths may put the mean of it off."""
         left, middle, right = map(function, (self._lower, self._lower / 2 + self._upper / 2, self._upper))
+        if not np.isfinite(middle).all():
+            return np.full(self._counts.shape[1], middle.sum()), math.inf
         with np.errstate(invalid="ignore"):
             down, up = left - middle, right - middle
             errors = self._uneven_share * np.maximum(np.abs(down), np.abs(up)) + np.abs(down + up) / 2

@@ -23,8 +23,10 @@ ROUNDING = _core.TIME_ROUNDING
 # A share of rare events that come in clusters is given the third times its relative error. benches/interval_coverage.py
 # shows the coverage by which they were set.
 _SKEWNESS_FACTOR = 1.5
-_CYCLE_SKEWNESS = 4.0
+_CYCLE_SKEWNESS = 4.5
 _CLUSTER_SKEWNESS = 2.5
+# This much moves misses from one side to the other without adding to them, so it is not allowed for.
+_HARMLESS_SKEWNESS = 0.15
 
 
 class RegenerativeEstimator:
@@ -91,7 +93,7 @@ class RegenerativeEstimator:
 
     def _reach(self, skewness: Any) -> Any:
         """The root d of d² = t² (1 + skewness d), or t if that is more."""
-        pull = 0.5 * self.t * skewness * (skewness > 0)
+        pull = 0.5 * self.t * (skewness - _HARMLESS_SKEWNESS) * (skewness > _HARMLESS_SKEWNESS)
         return self.t * (pull + (1 + pull * pull) ** 0.5)
 
     def share(self, counts: Floats) -> Estimate:

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from lifoq import _checks, _core
 from lifoq._checks import Seed
-from lifoq._errors import HeavyTailWarning, warn
+from lifoq._errors import AccuracyWarning, HeavyTailWarning, warn
+from lifoq.simulation.adequacy import lack_of_regenerations
 from lifoq.simulation.progress import Progress
 from lifoq.simulation.protocol import SimulationModel, SimulatorSpec
 from lifoq.simulation.request import Request, request
@@ -67,7 +68,7 @@ class Simulated(SimulationModel):
     ) -> Run:
         """Simulate the queue event by event.
 
-        A run is made of whole busy periods, so it needs no warm-up, and its memory does not grow with ``customers``.
+        A run is made of whole regeneration cycles, so it needs no warm-up. Its memory does not grow with its length.
 
         Parameters
         ----------
@@ -106,6 +107,8 @@ class Simulated(SimulationModel):
         -----
         HeavyTailWarning
             If the busy period has infinite variance, so that no interval can be trusted.
+        AccuracyWarning
+            If under Markovian arrivals the run saw too few regenerations.
         UserWarning
             If a busy period had to be cut, 20 million customers after it was due to be the last of its
             replication, or with that many present. The run's ``truncated`` is then set.
@@ -259,6 +262,14 @@ def _warn_of_shortfalls(runs: list[Run], rtol: float | None) -> None:
         warn(
             f"a busy period outlasted the limit of {BUSY_PERIOD_LIMIT:,} customers and was cut, so the estimates are "
             "biased and run.truncated is set; lower the load, or use the exact results"
+        )
+    lacks = [lack for run in runs if not run.truncated and (lack := lack_of_regenerations(run.model, run._tallies))]
+    if lacks:
+        which = "the run" if len(runs) == 1 else f"each of {len(lacks):,} runs"
+        warn(
+            f"{which} saw too few regenerations to be trusted: {lacks[0]}; simulate many more customers, or use the "
+            "exact results",
+            AccuracyWarning,
         )
     if rtol is not None and (worst := max((run._precision() for run in runs), default=0.0)) > rtol:
         warn(f"rtol is {rtol:g}, but the customers ran out at a relative half-width of {worst:.2g}; raise customers")

@@ -142,7 +142,7 @@ class _Tallied(EstimatedDistribution):
         with np.errstate(all="ignore"):
             estimator, (sums, bias) = self._estimator(order), self._histogram.sums(function)
             if np.isnan(sums).any():
-                raise ValueError(f"the {name} is not finite at every value of {self._label}; limit it with lb and ub")
+                raise ValueError(f"the {name} is not defined at every value of {self._label}; limit it with lb and ub")
             if given:
                 sizes, edges = self._histogram.sums(given)
                 if not sizes.any():

@@ -89,6 +89,11 @@ class Checkpoint(Rule):
     def _max_rate(self, service: Law) -> float:
         return Restart()._max_rate(service) if self._never_saves(service) else math.inf
 
+    def _preemptions_given(self, work: Floats, rate: float) -> Floats:
+        stretch = min(max(rate * self.interval, 1e-30), 100)
+        last, period = np.minimum(work, stretch), min(stretch + rate * self.cost, 100)
+        return np.expm1(last) + (work - last) * (math.expm1(period) / stretch)
+
     def _unpreempted(self, service: Law) -> Law:
         return service if self._never_saves(service) else _WithSaves(self, service)
 
