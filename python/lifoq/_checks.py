@@ -42,7 +42,7 @@ def _scalar(value: Any) -> Any:
 
 
 def _not_a_time(name: str, value: Any, wanted: str) -> Any:
-    if is_timedelta(_scalar(value)):
+    if type(value) is not float and is_timedelta(_scalar(value)):
         raise TypeError(f"{name} is the duration {value!r}; give {wanted}")
     return value
 
@@ -93,6 +93,8 @@ def probability(name: str, value: Any, *, ends: bool = True) -> float:
 
 def whole(name: str, value: Any, low: int, high: int) -> int:
     """A whole number within limits; ``1e6`` counts as one."""
+    if type(value) is int and low <= value <= high:
+        return value
     number = finite(name, _not_a_time(name, value, "a whole number"))
     if not number.is_integer() or not low <= number <= high:
         raise ValueError(f"{name} is {shown(value)}; give a whole number from {low:,} to {high:,}")

@@ -37,6 +37,12 @@ def test_the_seed_fixes_the_run_whatever_is_tallied():
     assert mean(None) != mean(None)
 
 
+@pytest.mark.parametrize("seed", [0, 1, 2**32, 2**64 - 1, 2**64, 987654321987654321])
+def test_a_number_seeds_as_its_generator_does(seed):
+    runs = [lq.simulate_many([QUEUE] * 3, 10, rng=rng) for rng in (seed, np.random.default_rng(seed))]
+    assert [run.sojourn_time.mean() for run in runs[0]] == [run.sojourn_time.mean() for run in runs[1]]
+
+
 def test_many_runs_are_independent_and_in_order():
     other = lq.PreemptiveLIFO(0.1, lq.Deterministic(1), "resume")
     runs = lq.simulate_many(iter([QUEUE, other, QUEUE]), 1000, rng=1, measures=iter(["sojourn_time"]))

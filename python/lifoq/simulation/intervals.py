@@ -29,26 +29,55 @@ _CLUSTER_SKEWNESS = 2.5
 _HARMLESS_SKEWNESS = 0.15
 
 
+def student_quantile(level: float, freedom: float) -> float:
+    """Fisher's expansion (Abramowitz and Stegun, 26.7.5) where it is good to 1e-6, which saves importing SciPy."""
+    from statistics import NormalDist
+
+    z = NormalDist().inv_cdf(level) if level < 1 else math.inf
+    if max(z * z, 2) > 0.2 * freedom:
+        from scipy.special import stdtrit
+
+        return float(stdtrit(freedom, level))
+    square = z * z
+    terms = (
+        (square + 1) / 4,
+        ((5 * square + 16) * square + 3) / 96,
+        (((3 * square + 19) * square + 17) * square - 15) / 384,
+        ((((79 * square + 776) * square + 1482) * square - 1920) * square - 945) / 92160,
+    )
+    return z * (1 + sum(term / freedom**power for power, term in enumerate(terms, 1)))
+
+
 class RegenerativeEstimator:
     """The number of observations in each group. Sums passed to the methods have the group on their last axis."""
 
     def __init__(self, sizes: Floats, assess: Callable[[], Adequacy], confidence: float) -> None:
-        self.sizes, self.size, self.assess, self.confidence = sizes, sum(sizes.tolist()), assess, confidence
-        # Groups of unequal size tell less than as many equal ones.
-        self._effective = self.size**2 / float(sizes.dot(sizes))
-        self._enough = self._effective > 1.5
-        self._correction = self._effective / (self._effective - 1) if self._enough else 1.0
+        self.sizes, self.assess, self.confidence = sizes, assess, confidence
 
     @cached_property
     def adequacy(self) -> Adequacy:
         return self.assess()
 
     @cached_property
-    def t(self) -> float:
-        """The quantile of Student's law. SciPy is slow to import, so that waits until here."""
-        from scipy.special import stdtrit
+    def size(self) -> float:
+        return sum(self.sizes.tolist())
 
-        return float(stdtrit(self._effective - 1, (1 + self.confidence) / 2)) if self._enough else 1.0
+    @cached_property
+    def t(self) -> float:
+        return student_quantile((1 + self.confidence) / 2, self._effective - 1) if self._enough else 1.0
+
+    @cached_property
+    def _effective(self) -> float:
+        """Groups of unequal size tell as much as this many equal ones."""
+        return self.size**2 / float(self.sizes.dot(self.sizes))
+
+    @property
+    def _enough(self) -> bool:
+        return self._effective > 1.5
+
+    @property
+    def _correction(self) -> float:
+        return self._effective / (self._effective - 1) if self._enough else 1.0
 
     @property
     def _independent(self) -> float:

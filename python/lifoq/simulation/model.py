@@ -1,5 +1,6 @@
 """The entry points: ``simulate`` for a model, and `simulate_many`."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
@@ -212,9 +213,10 @@ def simulate_many(
 
 
 def _seeds(rng: Seed, count: int) -> list[int]:
-    if type(rng) is int and rng >= 0:
-        # The same numbers as below, in half the time.
-        return np.random.PCG64(rng).random_raw(count).tolist()
+    if rng is None:
+        rng = int.from_bytes(os.urandom(8))
+    if type(rng) is int and 0 <= rng < 2**64:
+        return _core.numpy_seeds(rng, count)
     return _checks.generator(rng).integers(2**64, size=count, dtype=np.uint64).tolist()
 
 

@@ -191,7 +191,7 @@ class _Tallied(EstimatedDistribution):
         return self._model._is_constant(self._label)
 
     def _require_values(self) -> None:
-        if not np.count_nonzero(self._moments.count):
+        if not any(self._moments.count):
             raise ValueError(f"the run saw no value of {self._label}; simulate more customers")
 
     def _estimator(self, order: int) -> RegenerativeEstimator:

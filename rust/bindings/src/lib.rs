@@ -52,7 +52,7 @@ mod _core {
     #[pymodule_export]
     use crate::simulation::ratio::ratio;
     #[pymodule_export]
-    use crate::simulation::runs::{complete_runs, simulate_replications};
+    use crate::simulation::runs::{complete_runs, numpy_seeds, simulate_replications};
     #[pymodule_export]
     use crate::simulation::tallies::{Bins, Counts, Moments, Tallies};
     #[pymodule_export]

@@ -69,12 +69,12 @@ class Rule(Frozen, ABC):
         """The same for the wasted service."""
         return solve()
 
-    @property
+    @cached_property
     def _argument(self) -> "str | Rule":
         """The rule as ``preemption=`` takes it: by name, unless it has parameters."""
         return self if self._fields() else self._name
 
-    @property
+    @cached_property
     def _core(self) -> core.Rule:
         return core.Rule(self._name, [*self._fields().values()])
 

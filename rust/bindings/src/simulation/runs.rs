@@ -48,3 +48,9 @@ pub fn simulate_replications(
     let outcomes = with_progress(py, None, |poll| simulation::simulate_replications(&tasks, threads, poll))?;
     outcomes.iter().map(|outcome| postcard::to_stdvec(outcome).map_err(unreadable)).collect()
 }
+
+/// What `numpy.random.default_rng(seed).integers(2**64, size=count, dtype="uint64")` gives.
+#[pyfunction]
+pub fn numpy_seeds(seed: u64, count: usize) -> Vec<u64> {
+    lifoq_core::random::numpy_seeds(seed).take(count).collect()
+}

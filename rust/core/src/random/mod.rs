@@ -2,9 +2,11 @@
 
 mod choice;
 mod generator;
+mod numpy_seeds;
 mod stream;
 
 pub use choice::{Chain, Choice, State};
+pub use numpy_seeds::numpy_seeds;
 pub use stream::Stream;
 
 /// Something that can be drawn from.
