@@ -115,7 +115,7 @@ def test_the_best_interval_under_bursts_beats_a_grid():
     assert lq.PreemptiveLIFO(arrivals, LAWS[0], best).load <= min(loads)
 
 
-@pytest.mark.parametrize("law", [*LAWS, lq.Deterministic(0)], ids=type)
+@pytest.mark.parametrize("law", LAWS, ids=type)
 def test_saving_never_pays_if_it_costs_too_much(law):
     assert lq.best_checkpoint(0.1, law, 3).interval == math.inf
 

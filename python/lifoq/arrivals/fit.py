@@ -21,8 +21,8 @@ _STATES = (2, 3, 4, 6, 8, 12, 16, 24, 32)
 # The chances per gap of moving between the two halves of a state that is split: for bursts, and for slow swings.
 _MIXING = (0.2, 0.003)
 _TRIAL_ROUNDS, _MAX_ROUNDS = 8, 60
-# A gain in the log-likelihood that ends the rounds.
-_MIN_GAIN = 0.02
+# A gain in the log-likelihood that ends the rounds: this, and so much more for each gap.
+_MIN_GAIN, _MIN_GAIN_PER_GAP = 0.02, 5e-7
 
 
 def fit_matrices(arrival_times: Any, phases: int | None) -> tuple[Floats, Floats]:
@@ -30,10 +30,11 @@ def fit_matrices(arrival_times: Any, phases: int | None) -> tuple[Floats, Floats
     gaps, rate = observed_gaps(arrival_times)
     most = _MAX_CHOSEN_PHASES if phases is None else _checks.whole("phases", phases, 1, core.MAX_PHASES)
     shape = _shape(gaps, [k for k in range(1, most + 1) if phases is None or most % k == 0])
+    gain = _MIN_GAIN + _MIN_GAIN_PER_GAP * gaps.size
     best = chain = HiddenChain.renewal(gaps, shape)
     for states in [count for count in (*(c for c in _STATES if c < most // shape), most // shape) if count > 1]:
-        trials = [chain.split(states, mixing).improved(gaps, _TRIAL_ROUNDS, _MIN_GAIN) for mixing in _MIXING]
-        chain = max(trials, key=lambda trial: trial.log_likelihood).improved(gaps, _MAX_ROUNDS, _MIN_GAIN)
+        trials = [chain.split(states, mixing).improved(gaps, _TRIAL_ROUNDS, gain) for mixing in _MIXING]
+        chain = max(trials, key=lambda trial: trial.log_likelihood).improved(gaps, _MAX_ROUNDS, gain)
         if phases is not None or _criterion(chain, gaps.size) > _criterion(best, gaps.size):
             best = chain
         elif states >= 2 * best.states:

@@ -92,8 +92,6 @@ def _ranked(rate: float, law: Law, cost: float, effort: float) -> list[float]:
         least = masses @ np.minimum(lost, per_save(low)) + (mean_saves * per_save(low) if mean_saves else 0)
         return float(least), low, high
 
-    if not law.mean():
-        return [math.inf]
     with np.errstate(over="ignore"):
         longest = min(float(law.isf(1e-15)), 700 / rate)
         # Young's approximation starts the search. Below `shortest` the saves alone cost more.
