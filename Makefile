@@ -6,8 +6,9 @@ export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
 
 .PHONY: report develop test lint bench
 
-report: $(BIN)/python
-	$(BIN)/pip install --quiet --editable .
+report: .venv/build.installed
+	@echo "Building lifoq. The first build compiles the Rust core, which takes a few minutes."
+	$(BIN)/maturin develop --release
 	$(BIN)/lifoq report
 
 develop: .venv/test.installed

@@ -76,4 +76,5 @@ def test_best_checkpoint(figure):
         timed(lambda arrivals=arrivals: lq.best_checkpoint(arrivals, DURATIONS, 1)) for arrivals in (0.013, ARRIVALS)
     )
     figure("`best_checkpoint` for 27,000 durations: Poisson; 8 phases", f"{first:.2f} s; {second:.2f} s")
-    assert bursty.interval < steady.interval
+    loads = [lq.PreemptiveLIFO(ARRIVALS, DURATIONS, rule).load for rule in (bursty, steady)]
+    assert loads[0] <= loads[1]

@@ -1,4 +1,16 @@
-"""Exact distributions and fast simulation for the queue in which the newest arrival preempts."""
+"""Exact distributions and fast simulation for the queue in which the newest arrival preempts.
+
+>>> import lifoq as lq
+>>> queue = lq.PreemptiveLIFO(0.3, lq.Gamma(shape=2, scale=0.5), "restart")
+>>> round(queue.sojourn_time.ppf(0.99), 2)  # the 99th percentile of the response time
+19.04
+>>> queue.buffer_size(overflow=1e-9)
+21
+>>> run = queue.simulate(1_000_000, rng=1)  # the same quantities, with intervals
+
+Start from `PreemptiveLIFO`. For a log of your own, see `make_report`, `read_trace`, `replay` and
+`MarkovianArrivals.fit`. `best_checkpoint` says how often a job should save its progress.
+"""
 
 from lifoq import _moved, plot
 from lifoq._core import __version__
