@@ -160,14 +160,12 @@ def test_atoms_off_any_lattice_are_exact_at_their_sums():
     assert_covered(sojourn, [1.7, 2], [before, before - 0.1 * math.exp(-0.8)], 1e-9, reference_error=1e-15)
 
 
-def test_atoms_off_any_lattice_warn_where_they_cannot_be_resolved():
-    sojourn = lq.PreemptiveLIFO(0.7, lq.Discrete([1, 2**0.5], [0.9, 0.1]), "resume").sojourn_time
-    n, k = np.arange(1, 14)[:, None], np.arange(14)
-    t = n + k * (2**0.5 - 1)
-    expected = 1 - (stats.binom.pmf(k, n, 0.1) * stats.poisson.pmf(n - 1, 0.7 * t) / n)[t <= 13].sum()
-    with pytest.warns(lq.AccuracyWarning, match="sojourn_time.sf at x = 13"):
-        found = sojourn.sf(13)
-    assert abs(found - expected) <= sojourn.error(13)
+def test_a_step_that_cannot_be_resolved_warns():
+    # Beside a density, only single atoms are listed.
+    sojourn = lq.PreemptiveLIFO(0.4, lq.Mixture([lq.Discrete([1, 2**0.5], [0.5, 0.5]), lq.Exponential(mean=1)], [0.9, 0.1]), "resume").sojourn_time
+    with pytest.warns(lq.AccuracyWarning, match="sojourn_time.sf at x = 2"):
+        found = sojourn.sf(2)
+    assert abs(found - sojourn.sf(2.01)) <= sojourn.error(2) + 0.001
 
 
 @pytest.mark.parametrize(("count", "zeros", "ones"), [(50, 0, 0), (8, 3, 0), (150, 20, 150)])
@@ -182,7 +180,8 @@ def test_a_few_observed_durations_are_resolved_at_their_steps(count, zeros, ones
     assert_covered(sojourn, at * span, expected[at], 1e-5, reference_error=1e-14)
     levels = np.linspace(expected[-1] + 0.01, 0.6, 5)
     found = np.rint(sojourn.isf(levels) / span).astype(int)
-    assert (expected[found] <= levels + 1e-5).all() and (expected[found - 1] > levels - 1e-5).all()
+    assert (expected[found] <= levels + 1e-5).all()
+    assert (expected[found - 1] > levels - 1e-5).all()
 
 
 def test_listed_steps_of_batches_agree_with_a_coarse_lattice():

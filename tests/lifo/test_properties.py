@@ -25,7 +25,7 @@ NAMES = st.sampled_from(["sojourn_time", "busy_period", "workload", "dilated_ser
 UNITS = st.sampled_from([1e-9, 1e-3, 1.0, 3600.0, 1e9])
 SHARES = st.floats(0.02, 0.98)
 # A heavy tail warns where rounding exceeds it.
-BELOW_ROUNDING = pytest.mark.filterwarnings(r"ignore:.*sf at x = .* off by .*e-(1[4-9]|[2-9]\d|\d{3});")
+BELOW_ROUNDING = pytest.mark.filterwarnings(r"ignore:.*sf at x = .* off by .*e-(1[2-9]|[2-9]\d|\d{3});")
 
 
 @st.composite

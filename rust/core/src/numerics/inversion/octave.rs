@@ -125,7 +125,8 @@ impl Octave {
             let value = sums[0].re;
             // The filter's own ends, and the later periods that alias into it, are under a share of the value.
             let share = 2e-11 + (-self.spectrum.shift).exp();
-            let floor = filtered.noise * self.spectrum.growth(time) + share * value.abs();
+            let noise = filtered.noise * self.spectrum.growth(time);
+            let floor = noise + share * value.abs();
             let gap = SAFETY * (modulus(sums[0] - sums[1]) + modulus(sums[1] - sums[2]));
             // Among many small jumps the gap is random, so one that has dropped suddenly is padded.
             let padded = if level > 1 { gap.max(f64::min(previous / 3.0, 10.0 * gap)) } else { gap };
@@ -137,7 +138,10 @@ impl Octave {
                 && level > self.cheap + 2
                 && level + LAST_LEVELS >= self.affordable
                 && reducible > NEAR_TARGET * enough;
+            // A gap this small that more nodes do not shrink is rounding that the floor has missed.
+            let stalled = level > self.cheap && reducible < 1e3 * noise && gap > 0.7 * previous && level > 2;
             if reducible <= enough
+                || stalled
                 || function.is_decided(value, 2.0 * reducible)
                 || out_of_reach
                 || level == self.affordable
