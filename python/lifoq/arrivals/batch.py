@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,8 @@ from lifoq import _checks
 from lifoq import _core as core
 from lifoq._checks import Floats
 from lifoq._numerics.bisection import bisect
-from lifoq._numerics.logspace import log_sum
+from lifoq._numerics.geometric_tail import GeometricTail
+from lifoq._numerics.logspace import log_complement, log_sum
 from lifoq.distributions.smoothness import density_periods
 from lifoq.laws import as_law
 from lifoq.results.count import tail_moments
@@ -81,6 +82,15 @@ class Batch(CountLaw):
         largest = int(self.sizes[np.flatnonzero(self.probabilities > 1e-6)[-1]])
         return density_periods(self.sum_of(work), largest * typical) if largest > 1 else ()
 
+    @property
+    def geometric_ratio(self) -> float:
+        """The ratio by which a recursion continues the tail. A heavy one ends with the list."""
+        return self.ratio if self.ratio < 1 else 0.0
+
+    def sequence(self, compute: Callable[[int], Floats], slope: float) -> GeometricTail:
+        """The terms of a recursion that sums over the sizes."""
+        return GeometricTail(compute, slope, self.tail.size, core.recursion_cost(self.tail, self.geometric_ratio))
+
     def slope(self, log_preemptions: float) -> float:
         """The log r for which Σ_k E K P(X >= k) r^-k is 1. Queue-length probabilities end by changing at this rate."""
         logs, k = log_preemptions + np.log(self.tail), np.arange(1, self.tail.size + 1)
@@ -88,7 +98,13 @@ class Batch(CountLaw):
         if k.size == 1 or log_load == 0:
             return log_load
         sign = math.copysign(1, log_load)
-        return sign * bisect(lambda size: bool(sign * log_sum(logs - sign * size * k) <= 0), abs(log_load))
+
+        def log_total(slope: float) -> float:
+            terms = logs - slope * k
+            terms[-1] -= log_complement(np.minimum(np.log(self.geometric_ratio) - slope, 0))
+            return float(log_sum(terms))
+
+        return sign * bisect(lambda size: sign * log_total(sign * size) <= 0, abs(log_load))
 
 
 def _sizes(given: Any) -> tuple[Any, Floats, float, float]:

@@ -9,7 +9,7 @@ import numpy as np
 from lifoq import _core as core
 from lifoq._checks import Floats
 from lifoq._numerics.tolerances import HUGE, LOG_UNDERFLOW, TINY
-from lifoq.distributions.decomposition import Decomposition, DensityPart
+from lifoq.distributions.decomposition import Decomposition, DensityPart, PowerTail
 from lifoq.distributions.law import Law
 from lifoq.distributions.smoothness import Regularity, Smoothness, density_periods
 
@@ -78,20 +78,44 @@ class Continuous(Law):
         # A heavy tail is needed until it underflows; a light one for as far as a tilt can make it matter.
         floors = {0.0: -850 + min(logs.max(initial=LOG_UNDERFLOW), 0), math.inf: -2e5}
         floor = floors.get(self._tail.rate, -1e9)
+        floor = min(floor, -2e4) if self._tail.tail_index < math.inf else floor
         needed = logs > np.where(octaves >= 0, floor, np.where(octaves > -40, -750, -70))
         near = np.concatenate([times[needed], quantiles])
         times = times[(times >= 0.49 * near.min()) & (times <= 2.01 * near.max())]
         inner = np.unique(np.concatenate([times, quantiles]))
-        inner = inner[(inner > low * (1 + 1e-9)) & (inner < high * (1 - 1e-9))]
+        inner = inner[(inner > low * (1 + 1e-9)) & (inner < min(high * (1 - 1e-9), HUGE))]
         inner = inner[np.diff(inner, prepend=0) > 1e-9 * inner]
         if low == 0:
             inner = inner[inner > TINY]
         return np.concatenate([[low], inner, [high] if high < math.inf else []])
 
     @cached_property
+    def _power_tail(self) -> PowerTail | None:
+        """What lies beyond the last edge, before the density is scaled to a mass of 1."""
+        rate, index = self._tail
+        if self.support()[1] < math.inf or not 0 < index < math.inf:
+            return None
+        with np.errstate(all="ignore"):
+            end = self._edges()[-1:]
+            level = float((self._log_reduced(end) + (rate - self._decay) * end)[0])
+        return PowerTail(float(end[0]), level, rate, index) if math.isfinite(level) else None
+
+    def _tabulate(self, edges: Floats) -> core.Density:
+        far = self._power_tail
+
+        def logs(t: Floats) -> Floats:
+            if far is None:
+                return self._log_reduced(t)
+            last_panel = far.level - math.log(far.tail_index) + (self._decay - far.rate) * t
+            return np.where(t > far.start, last_panel, self._log_reduced(t))
+
+        edges = np.append(edges, 2 * far.start) if far else edges
+        return core.Density.tabulate(logs, self._masses, edges, self._decay, -self._tail.rate)
+
+    @cached_property
     def _table(self) -> core.Density:
         with np.errstate(all="ignore"):
-            return core.Density.tabulate(self._log_reduced, self._masses, self._edges(), self._decay, -self._tail.rate)
+            return self._tabulate(self._edges())
 
     @cached_property
     def _transform(self) -> core.Transform:
@@ -99,7 +123,8 @@ class Continuous(Law):
 
     @cached_property
     def _decomposition(self) -> Decomposition:
-        return Decomposition(densities=(DensityPart(1.0, self._table, self._transform),))
+        far = self._power_tail and self._power_tail._replace(level=self._power_tail.level - math.log(self._table.mass))
+        return Decomposition(densities=(DensityPart(1.0, self._table, self._transform, far),))
 
     @property
     def _is_smooth(self) -> bool:

@@ -1,5 +1,6 @@
 """The Lebesgue decomposition of a law into atoms and tabulated densities, and expectations over it."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from lifoq import _core
 from lifoq._checks import Floats
-from lifoq._numerics.logspace import log_sum
+from lifoq._numerics.logspace import log_exp_integral, log_sum
 from lifoq.distributions.smoothness import lattice_span
 
 # log f(parameter, t), broadcasting. For each parameter, f may have one peak in t and no more.
@@ -28,12 +29,37 @@ class AtomicPart(NamedTuple):
     atoms: _core.Atoms
 
 
+class PowerTail(NamedTuple):
+    """From ``start`` on, a density is exp(level - rate t) (t / start)^(-index - 1).
+
+    Much of an expectation can lie there, even beyond the largest float. The table has only its mass, in one panel.
+    """
+
+    start: float
+    level: float
+    rate: float
+    tail_index: float
+
+    def log_expect(self, integrand: Integrand, parameters: Floats, above: Floats, up_to: Floats) -> Floats:
+        """Its share of an expectation under a tilt of ``rate``, of an integrand that is a power of t this far out."""
+        low = np.maximum(above, self.start)
+        # Far enough beyond the lower limit for t less that limit to be a power.
+        near = np.clip(above * 2.0**40, self.start, 1e300)
+        first, second = (integrand(parameters, t) for t in (near, near * 2.0**24))
+        power = (second - first) / math.log(2.0**24)
+        power = np.where(np.abs(power - np.rint(power)) < 1e-9, np.rint(power), power)
+        at_low = first + power * np.log(low / near) + self.level - (self.tail_index + 1) * np.log(low / self.start)
+        logs = at_low + np.log(low) + log_exp_integral(self.tail_index - power, np.log(up_to / low))
+        return np.where((np.abs(power) < 64) & (low < up_to), logs, -np.inf)
+
+
 class DensityPart(NamedTuple):
     """One density of a mixture. Its transform may be a closed form, and so better than the table's."""
 
     weight: float
     table: _core.Density
     transform: _core.Transform
+    beyond: PowerTail | None = None
 
 
 def _log_one(_: Floats, t: Floats) -> Floats:
@@ -128,8 +154,12 @@ class Decomposition:
             t = self.values[None, :]
             terms = integrand(parameters[:, None], t) + (np.log(self.masses) + tilt * t)
             logs = log_sum(np.where((above[:, None] < t) & (t <= up_to[:, None]), terms, -np.inf))
-        limits = list(zip(above.tolist(), up_to.tolist(), strict=True))
-        for weight, table, _ in self.densities:
+        for weight, table, _, beyond in self.densities:
+            ends = up_to
+            if beyond and tilt == beyond.rate:
+                ends = np.minimum(up_to, beyond.start)
+                logs = np.logaddexp(logs, np.log(weight) + beyond.log_expect(integrand, parameters, above, up_to))
+            limits = list(zip(above.tolist(), ends.tolist(), strict=True))
             found = table.log_expectations(lambda which, t: integrand(parameters[which], t), tilt, limits)
             logs = np.logaddexp(logs, np.log(weight) + found)
         return logs
@@ -138,9 +168,9 @@ class Decomposition:
         """log E[exp(tilt X); above < X <= up_to]."""
         return self.log_expect(_log_one, tilt=tilt, above=above, up_to=up_to)
 
-    def moment(self, order: int, up_to: float = np.inf) -> float:
-        """E[X^order; X <= up_to]."""
-        return np.exp(self.log_expect(lambda k, t: k * np.log(t), order, up_to=up_to)[0])
+    def moment(self, order: int) -> float:
+        """E X^order."""
+        return np.exp(self.log_expect(lambda k, t: k * np.log(t), order)[0])
 
     def log_damped_tail(self, rate: float) -> Callable[[Floats], Floats]:
         """The function x -> log E[exp(-rate X); X > x], which takes the atoms from a running sum."""

@@ -37,6 +37,10 @@ class BranchingProcess:
         with np.errstate(all="ignore"):
             return self.batch.slope(self.kernel.log_preemptions)
 
+    def least_length(self, probability: float) -> float:
+        """A queue length that is exceeded more often than this, by Kingman's lower bound with a margin."""
+        return (math.log(probability / self.idle) + 1) / self.slope - self.batch.tail.size if self.load < 1 else 0.0
+
     @property
     def overflow_slope(self) -> float:
         """The same for the tail of a busy period's longest queue, which levels off if the queue is unstable."""

@@ -22,22 +22,28 @@ from lifoq.results.provenance import Provenance
 MAX_CAPACITY = 1_000_000
 
 
-def renewal(queue: BranchingProcess, log_forcing: Floats) -> GeometricTail:
-    """The solution of u_n = forcing_n + E K Σ_k P(X >= k) u_(n-k), scaled by its geometric tail."""
-    tail, slope = queue.batch.tail, queue.slope
-    weights = np.exp(queue.kernel.log_preemptions + np.log(tail) - slope * np.arange(1, tail.size + 1))
+def renewal(queue: BranchingProcess, log_forcing: Floats, *, endless: bool = False) -> GeometricTail:
+    """The solution of u_n = forcing_n + E K Σ_k P(X >= k) u_(n-k), scaled by its geometric tail.
+
+    An ``endless`` forcing goes on falling as the batch's tail does.
+    """
+    batch, slope, ratio = queue.batch, queue.slope, queue.batch.geometric_ratio
     scaled = log_forcing - slope * np.arange(log_forcing.size)
     level = scaled.max()
 
     def compute(count: int) -> Floats:
-        return np.log(core.solve_renewal(weights, np.exp(scaled - level), count)) + level + slope * np.arange(count)
+        later = np.arange(1, count - scaled.size + 1) * (math.log(ratio) - slope) if endless and ratio else np.empty(0)
+        forcing = np.exp(np.append(scaled, scaled[-1] + later) - level)
+        terms = core.solve_renewal(batch.tail, ratio, queue.kernel.log_preemptions, slope, forcing, count)
+        return np.log(terms) + level + slope * np.arange(count)
 
-    return GeometricTail(compute, slope, tail.size)
+    return batch.sequence(compute, slope)
 
 
 def _log_excess(queue: BranchingProcess) -> Floats:
     """log E (X - j)⁺ for j from 0 on."""
-    return np.log(np.cumsum(queue.batch.tail[::-1])[::-1])
+    tail, ratio = queue.batch.tail, queue.batch.geometric_ratio
+    return np.log(np.cumsum(tail[::-1])[::-1] + tail[-1] * ratio / (1 - ratio))
 
 
 class NumberInSystem(Count):
@@ -56,13 +62,17 @@ class NumberInSystem(Count):
 
     @cached_property
     def _tails(self) -> GeometricTail:
-        return renewal(self._queue, self._queue.kernel.log_preemptions + _log_excess(self._queue))
+        return renewal(self._queue, self._queue.kernel.log_preemptions + _log_excess(self._queue), endless=True)
 
     def _logpmf_at(self, n: Floats) -> Floats:
         return self._masses(n)
 
     def _logsf_at(self, n: Floats) -> Floats:
         return self._tails(n)
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        self._tails.require(self._queue.least_length(above.min()))
+        return super()._quantile(below, above)
 
     def _binomial_moments(self, order: int) -> Floats:
         return series.geometric(self._queue.batch.position.series(order) * self._queue.load / self._queue.idle)
@@ -111,9 +121,10 @@ class TruncatedRenewal:
             return 1
         if queue.kernel.log_preemptions == math.inf:
             return math.inf
+        self._masses.require(queue.least_length(loss))
         # Σ_j π_(b-j) E (X - j)⁺, over j from 1, solves the renewal equation too.
         excess = _log_excess(queue)
-        partly_lost = renewal(queue, np.append(-np.inf, excess[1:])) if excess.size > 1 else None
+        partly_lost = renewal(queue, np.append(-np.inf, excess[1:]), endless=True) if excess.size > 1 else None
         largest = 128
         while True:
             not_full, full = self._log_weights(largest)
@@ -122,6 +133,9 @@ class TruncatedRenewal:
             )
             losses = lost[2:] - np.logaddexp(np.logaddexp.accumulate(not_full)[1:-1], full[2:])
             enough = np.flatnonzero(losses <= math.log(loss) + 1e-13)
+            # In overload the loss falls to a limit, which rounding alone would let it reach.
+            if queue.load > 1 and enough.size and losses[enough[0] :].min() > math.log(loss) - 1e-12:
+                enough = enough[losses[enough] < losses[enough - 1] - 1e-11] if enough[0] else enough
             if enough.size:
                 return int(enough[0]) + 2
             if queue.load > 1 and np.ptp(losses[largest // 2 :]) < 1e-9 and largest > 2 * excess.size:

@@ -13,7 +13,7 @@ from lifoq.laws.exponential import Exponential
 from lifoq.laws.gamma import Gamma
 from lifoq.laws.lognormal import Lognormal
 from lifoq.laws.pareto import Pareto
-from lifoq.laws.scipy.adapter import call, describe, is_discrete
+from lifoq.laws.scipy.adapter import describe, frozen_arguments, is_discrete, support_of
 from lifoq.laws.scipy.continuous import ScipyContinuous
 from lifoq.laws.scipy.discrete import ScipyDiscrete
 from lifoq.laws.uniform import Uniform
@@ -37,7 +37,7 @@ def from_scipy(distribution: Any, decay_rate: float | None) -> Law:
     if isinstance(distribution, type) or getattr(distribution, "numargs", False):
         name = getattr(distribution, "name", None) or distribution.__name__
         raise TypeError(f"the service law is the family {name}; call it with its parameters first")
-    support = call(distribution, "support")
+    support = support_of(distribution)
     if support.shape != (2,) or np.isnan(support).any():
         raise ValueError(f"{describe(distribution)} is not one valid distribution; give each parameter one legal value")
     if support[0] < 0:
@@ -61,6 +61,6 @@ def _native_equivalent(distribution: Any, support: _checks.Floats) -> Law | None
         return Uniform(*support)
     if name not in _NATIVE_EQUIVALENTS or not hasattr(distribution, "dist"):
         return None
-    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    given = {"loc": 0, "scale": 1, **dict(zip(names, distribution.args, strict=False)), **distribution.kwds}
-    return _NATIVE_EQUIVALENTS[name](*(given[key] for key in names if key != "loc")) if given["loc"] == 0 else None
+    given = {"loc": 0, "scale": 1, **frozen_arguments(distribution)}
+    names = [*(family.shapes or "").replace(",", " ").split(), "scale"]
+    return _NATIVE_EQUIVALENTS[name](*(given[key] for key in names)) if given["loc"] == 0 else None

@@ -27,6 +27,22 @@ def call(distribution: Any, method: str, *arguments: Any) -> Any:
         return np.asarray(function(*arguments), dtype=float)
 
 
+def support_of(distribution: Any) -> Floats:
+    """The support. A start that only rounding has put below 0, as for a ``truncnorm`` cut there, is 0."""
+    support = call(distribution, "support")
+    if support.shape == (2,) and support[0] < 0:
+        location = abs(frozen_arguments(distribution).get("loc", 0)) if hasattr(distribution, "dist") else 0
+        if -support[0] < 1e-14 * max(location, float(call(distribution, "ppf", 0.5))):
+            support[0] = 0.0
+    return support
+
+
+def frozen_arguments(distribution: Any) -> dict[str, Any]:
+    """Those that a frozen distribution was given, by name."""
+    names = [*(distribution.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    return {**dict(zip(names, distribution.args, strict=False)), **distribution.kwds}
+
+
 def is_discrete(distribution: Any) -> bool:
     """Whether a SciPy distribution is one of atoms. The newer ones have a ``pmf`` and a ``pdf`` either way."""
     newer = any(kind.__name__ == "DiscreteDistribution" for kind in type(distribution).__mro__)
@@ -43,6 +59,28 @@ def describe(distribution: Any) -> str:
     return f"{name}({', '.join(arguments)})"
 
 
+def _quantiles(distribution: Any) -> Floats:
+    return call(distribution, "ppf", [1e-6, 0.1, 0.3, 0.5, 0.7, 0.9, 1 - 1e-6])
+
+
+def _restore(kind: type, distribution: Any, decay_rate: float | None, quantiles: list[float]) -> Any:
+    """Unpickle a law, which must still have its quantiles."""
+    _restore_normals(distribution)
+    if not np.allclose(_quantiles(distribution), quantiles, rtol=1e-6, atol=0, equal_nan=True):
+        raise ValueError(f"{describe(distribution)} is another law than the one that was pickled; build it anew")
+    return kind(distribution, decay_rate)
+
+
+def _restore_normals(variable: Any) -> None:
+    """SciPy unpickles any ``Normal`` as a ``StandardNormal`` that holds its parameters and ignores them."""
+    state = getattr(variable, "__dict__", {})
+    if type(variable).__name__ == "StandardNormal" and state.get("_original_parameters"):
+        variable.__class__ = type(variable).__base__
+    for inner in (state.get("_dist"), *state.get("_components", ())):
+        if inner is not None:
+            _restore_normals(inner)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Scipy(Frozen):
     """A SciPy distribution, and the rate at which its tail decays if the user has given one."""
@@ -52,9 +90,11 @@ class Scipy(Frozen):
 
     def _key(self) -> tuple[Any, ...]:
         # SciPy's distributions do not compare, so two are equal if they have the same name and quantiles.
-        quantiles = call(self.distribution, "ppf", [1e-6, 0.1, 0.3, 0.5, 0.7, 0.9, 1 - 1e-6])
         family = getattr(self.distribution, "dist", self.distribution)
-        return type(family).__name__, quantiles.tobytes(), self.decay_rate
+        return type(family).__name__, _quantiles(self.distribution).tobytes(), self.decay_rate
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (type(self), self.distribution, self.decay_rate, _quantiles(self.distribution).tolist())
 
     def __repr__(self) -> str:
         override = "" if self.decay_rate is None else f", decay_rate={self.decay_rate!r}"
@@ -91,11 +131,3 @@ class WithFittedTail(Continuous):
         if near.any():
             logs[near] = np.fmax(self._given(t[near]), -np.inf)
         return logs
-
-    def _moment(self, order: int) -> float:
-        far = self._tail_fit
-        if far is None or far.tail.rate > 0 or not order < far.tail.tail_index < math.inf:
-            return super()._moment(order)
-        # A power tail can hold much of a moment beyond the largest float.
-        beyond = np.exp(far.level + (order + 1) * math.log(far.start)) / (far.tail.tail_index - order)
-        return self._decomposition.moment(order, up_to=far.start) + beyond / self._table.mass

@@ -5,11 +5,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from lifoq import _core as core
 from lifoq._checks import Floats
 from lifoq._errors import AccuracyWarning, warn
 from lifoq._numerics.tolerances import LOG_UNDERFLOW
 from lifoq.distributions.continuous import KEY_PROBABILITIES
-from lifoq.laws.scipy.adapter import Scipy, WithFittedTail, call
+from lifoq.laws.scipy.adapter import Scipy, WithFittedTail, call, support_of
 from lifoq.laws.scipy.tail_fit import underflows
 
 
@@ -20,7 +21,7 @@ class ScipyContinuous(Scipy, WithFittedTail):
 
     def __init__(self, distribution: object, decay_rate: float | None) -> None:
         super().__init__(distribution, decay_rate)
-        self._set(_support=tuple(call(distribution, "support").tolist()))
+        self._set(_support=tuple(support_of(distribution).tolist()))
         self._set(_tail_fit=self._fit_tail(self._given) if self._support[1] == math.inf else None)
         try:
             found = self._table.mass
@@ -44,6 +45,40 @@ class ScipyContinuous(Scipy, WithFittedTail):
     def _key_quantiles(self) -> Floats:
         return call(self.distribution, "ppf", KEY_PROBABILITIES)
 
+    def _edges(self) -> Floats:
+        edges, bins = super()._edges(), getattr(self._family, "_hbins", None)
+        if bins is None:
+            return edges
+        # Those of a histogram's bins, as its location and scale have moved them.
+        return np.union1d(edges[edges < np.interp(bins[1], bins[[0, -1]], self._support)], np.interp(bins, bins[[0, -1]], self._support))
+
+    @cached_property
+    def _table(self) -> core.Density:
+        """A gap or a narrow peak can lie between all the probes. If mass is missing, quantiles show where it is."""
+        with np.errstate(all="ignore"):
+            edges = self._edges()
+            table = self._tabulate(edges)
+            for count in (2**7, 2**12) if self._has_cdf and not self._lacks_density else ():
+                if abs(table.mass - 1) < 1e-9:
+                    break
+                rare = np.geomspace(1e-12, 1 / count, 40)
+                more = call(self.distribution, "ppf", np.concatenate([rare, np.arange(1, count) / count, 1 - rare]))
+                table = self._tabulate(np.union1d(edges, more[(more > edges[1]) & (more < edges[-1])]))
+        return table
+
+    @property
+    def _family(self) -> object:
+        return getattr(self.distribution, "dist", self.distribution)
+
+    def _definitions(self, *methods: str) -> int:
+        """How many of its classes define one of these. SciPy's base class is one."""
+        return sum(any(method in vars(kind) for method in methods) for kind in type(self._family).__mro__)
+
+    @property
+    def _has_cdf(self) -> bool:
+        """Whether it is more than an integral of the density, which would miss what the table does."""
+        return self._definitions("_cdf") != 1
+
     @cached_property
     def _floor(self) -> float:
         """Just before a density underflows it is mostly rounding, which no table could fit."""
@@ -53,12 +88,7 @@ class ScipyContinuous(Scipy, WithFittedTail):
     @cached_property
     def _lacks_density(self) -> bool:
         """Whether it is a user's law with only a ``_cdf``. SciPy's own derivative of that is mostly noise."""
-        defined = [vars(kind) for kind in type(getattr(self.distribution, "dist", self.distribution)).__mro__]
-        return (
-            sum("_cdf" in names for names in defined)
-            > 1
-            == sum("_pdf" in names or "_logpdf" in names for names in defined)
-        )
+        return self._definitions("_cdf") > 1 == self._definitions("_pdf", "_logpdf")
 
     def _differenced(self, t: Floats) -> Floats:
         """The log density by a central difference of order 8, where that has six digits or more."""
@@ -75,9 +105,10 @@ class ScipyContinuous(Scipy, WithFittedTail):
         return np.where(logs > self._floor, logs, -np.inf)
 
     def _masses(self, lows: Floats, highs: Floats) -> Floats:
-        # A difference of two probabilities has few digits, so it is used only beside a pole.
+        # A difference of two probabilities has few digits, so it is used only beside a pole or a jump.
         masses = super()._masses(lows, highs)
-        pole = masses > np.where(lows == 0, 1e-25, 1e-9)
+        ends = np.exp(np.fmax(self._log_reduced(lows), self._log_reduced(highs))) * (highs - lows)
+        pole = (masses > np.where(lows == 0, 1e-25, 1e-9)) | (self._has_cdf & (lows > 0) & (ends > 1e-13))
         if pole.any():
             masses[pole] = call(self.distribution, "cdf", highs[pole]) - call(self.distribution, "cdf", lows[pole])
         return masses

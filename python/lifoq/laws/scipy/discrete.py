@@ -12,22 +12,32 @@ from lifoq._checks import Floats, Seed
 from lifoq._numerics.arrays import elementwise
 from lifoq._numerics.bisection import bisect
 from lifoq._numerics.stieltjes import Piece
-from lifoq._numerics.tolerances import LOG_UNDERFLOW
+from lifoq._numerics.tolerances import LOG_UNDERFLOW, TWO_ULPS
 from lifoq.distributions.distribution import Function
 from lifoq.distributions.law import Law
 from lifoq.distributions.mixture import MixtureBase
 from lifoq.distributions.smoothness import Smoothness
 from lifoq.laws.discrete import Discrete
-from lifoq.laws.scipy.adapter import Scipy, WithFittedTail, call
+from lifoq.laws.scipy.adapter import Scipy, WithFittedTail, call, frozen_arguments
 from lifoq.laws.scipy.tail_fit import TailFit
 
 _MAX_ATOMS = 2**18
 
 
+def _logpmf(distribution: Any, x: ArrayLike) -> Floats:
+    """SciPy takes off a fractional location with rounding, and then finds no atom. So it is taken off here."""
+    arguments = frozen_arguments(distribution) if hasattr(distribution, "dist") else {}
+    if not (location := arguments.pop("loc", 0)) % 1:
+        return call(distribution, "logpmf", x)
+    steps = np.subtract(x, location)
+    at_atom = np.abs(steps - np.rint(steps)) <= TWO_ULPS * (np.abs(x) + abs(location))
+    return np.where(at_atom, call(distribution.dist(**arguments), "logpmf", np.rint(steps)), -np.inf)
+
+
 def _interpolated(distribution: Any, origin: float, t: Floats) -> Floats:
     """The log probabilities at origin, origin + 1, ..., joined by straight lines."""
     steps = np.floor(t - origin)
-    left, right = (call(distribution, "logpmf", origin + steps + k) for k in (0, 1))
+    left, right = (_logpmf(distribution, origin + steps + k) for k in (0, 1))
     return np.where(np.isfinite(right), left + (t - origin - steps) * (right - left), left)
 
 
@@ -91,10 +101,7 @@ class ScipyDiscrete(Scipy, MixtureBase):
     def _listed(self, low: float, high: float) -> tuple[Floats, Floats]:
         """The atoms and their log probabilities, up to where these underflow on either side."""
         median = float(call(self.distribution, "ppf", 0.5))
-
-        def logpmf(x: ArrayLike) -> Floats:
-            return call(self.distribution, "logpmf", x)
-
+        logpmf = partial(_logpmf, self.distribution)
         start = low
         if median - low > 1000:
             start += math.floor(bisect(lambda step: bool(logpmf(low + math.floor(step)) > LOG_UNDERFLOW), median - low))
@@ -116,7 +123,11 @@ class ScipyDiscrete(Scipy, MixtureBase):
 
     def pmf(self, x: ArrayLike) -> Any:
         """P(X = x)."""
-        return elementwise("x", x, partial(call, self.distribution, "pmf"))
+        return elementwise("x", x, lambda x: np.exp(self.logpmf(x)))
+
+    def logpmf(self, x: ArrayLike) -> Any:
+        """The logarithm of ``pmf``."""
+        return elementwise("x", x, partial(_logpmf, self.distribution))
 
     def _draw(self, count: int, rng: Seed) -> Floats:
         low = self.support()[0]

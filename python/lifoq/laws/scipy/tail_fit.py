@@ -5,9 +5,11 @@ The fit gives the abscissa of convergence of the transform, and continues the de
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifoq._checks import Floats
 from lifoq._numerics.tolerances import LOG_UNDERFLOW
@@ -44,6 +46,8 @@ def fit_tail(
     usable = np.isfinite(logs) & (logs > -1e12)
     if underflows(logs):
         usable &= logs > LOG_UNDERFLOW
+    clean = _before_noise(logpdf, times, logs, usable)
+    usable[clean:] = False
     last = int(np.flatnonzero(usable)[-1]) if usable.any() else 0
     stride = min(_STEPS_AN_OCTAVE, last // 8)
     if not stride or not usable[last - 4 * stride : last + 1].all():
@@ -62,9 +66,12 @@ def fit_tail(
         or not 0.8 < curvatures[-1] / curvatures[-2] < math.inf
         or curvatures[-1] < 0
     ):
-        power = drops[-1] / step
+        power, digits = drops[-1] / step, 9
+        if clean < times.size and 0 < (ratio := curvatures[-1] / curvatures[-2]) < 0.8:
+            # This near in the drops are still changing, so they are extrapolated.
+            power, digits = power + curvatures[-1] * ratio / (1 - ratio) / step, 6
         found = TailFit(
-            Tail(0.0, round(float(power) - 1, 9)), abs(curvatures[-1]) <= 1e-3 * drops[-1], start, level, 0.0, power
+            Tail(0.0, round(float(power) - 1, digits)), abs(curvatures[-1]) <= 1e-3 * drops[-1], start, level, 0.0, power
         )
     else:
         earlier, shape = np.log(np.abs(curvatures[1:] / curvatures[:-1])) / step
@@ -72,6 +79,9 @@ def fit_tail(
         # A density that underflows is read too near in to tell its shape as sharply.
         if abs(shape - 1) < (1e-5 if level < -1e8 else 2e-3):
             rate, power = _rate_and_power(times, logs, last, stride)
+            # Whether a load is finite at the rate itself can rest on its last bit, so a near fraction is taken as meant.
+            fraction = float(Fraction(rate).limit_denominator(10**5))
+            rate = fraction if math.isclose(fraction, rate, rel_tol=1e-13) else rate
             # Far out the power is lost in the rounding of the rate, so it is read nearer in.
             nearer = int(np.searchsorted(times, 1e6 / rate))
             power = _rate_and_power(times, logs, nearer, stride)[1] if 2 * stride <= nearer < last else power
@@ -87,6 +97,20 @@ def fit_tail(
         else:
             found = TailFit(Tail(0.0), converged and shape < 0.98, start, level, 0.0, drops[-1] / step)
     return found if decay_rate is None else _overridden(found, decay_rate)
+
+
+def _before_noise(logpdf: Callable[[Floats], Floats], times: Floats, logs: Floats, usable: NDArray[np.bool_]) -> int:
+    """How many of the times to trust, if the formula of the density cancels far out, as that of ``ncf`` does."""
+    far = np.flatnonzero(usable & (logs < -25))
+    if not far.size:
+        return times.size
+    differences = 6 * logs[far] + sum(
+        weight * logpdf(times[far] * (1 + k * 1e-5)) for k, weight in {-2: 1, -1: -4, 1: -4, 2: 1}.items()
+    )
+    noise = np.nan_to_num(np.abs(differences / logs[far]), posinf=0)
+    if np.count_nonzero((noise > 1e-10) & (logs[far] < -40)) < _STEPS_AN_OCTAVE:
+        return times.size
+    return int(far[np.argmax(noise > 1e-11)])
 
 
 def _rate_and_power(times: Floats, logs: Floats, last: int, stride: int) -> tuple[float, float]:

@@ -171,6 +171,10 @@ class Kernel(ABC):
         preemptions = first.native.transform("preemptions")
         return np.array([preemptions.complement(s).real for s in np.minimum(-np.log1p(-overflow), 1e3)])
 
+    def first_log_pmf(self, first: "Kernel", k: Floats) -> Floats:
+        """`log_pmf` for that customer."""
+        return first.log_pmf(k)
+
     def critical_rate(self, batch_mean: float) -> float:
         """The least upper bound of the arrival rates at which the load is under 1."""
         rate = bisect(lambda rate: not batch_mean * self.rule._kernel(rate, self.service).preemptions < 1)

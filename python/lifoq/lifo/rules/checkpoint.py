@@ -112,7 +112,7 @@ class Stretches(NamedTuple):
         parts, interval = service._decomposition, rule.interval
         exact, pieces = [(parts.values, parts.masses)], min(math.ceil(rate * interval / 2), 400)
         spread = []
-        for weight, table, _ in parts.densities:
+        for weight, table, *_ in parts.densities:
             coarse = table.atoms(np.empty(0))
             start = coarse.values[max(int(np.searchsorted(np.cumsum(coarse.masses), 1e-18)) - 1, 0)] // interval
             cuts = interval * (start + np.arange(max(_MAX_CUTS // pieces, 64) * pieces + 1) / pieces)

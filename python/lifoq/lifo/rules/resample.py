@@ -91,5 +91,9 @@ class ResampleKernel(RepeatKernel):
         later = super().first_overflow(self, overflow)
         return first.service._transform.complement(self.rate).real * (overflow + later * (1 - overflow))
 
+    def first_log_pmf(self, first: Kernel, k: Floats) -> Floats:
+        zero = np.zeros(1)
+        return np.where(k > 0, first.log_sf(zero) + self.log_pmf(np.maximum(k - 1, 0)), first.log_pmf(zero))
+
     def log_sf(self, k: Floats) -> Floats:
         return -(k + 1) * np.logaddexp(0, -self.log_preemptions)

@@ -52,7 +52,14 @@ class PoissonSolver(_PoissonBase):
     """The queue without a capacity, in which everything follows from the kernel of the rule."""
 
     def is_stable(self) -> bool:
-        return self.load() < 1
+        # With enough services of length 0 the load stays under 1 at every rate, though it may round to 1.
+        load = self.load()
+        return load < 1 or (load < 1 + TIE and self.model.critical_arrival_rate == math.inf)
+
+    def require_stable(self) -> None:
+        super().require_stable()
+        if not self.load() < 1:
+            raise NoFormulaError("the queue is stable, but its load rounds to 1; give a lower arrival_rate")
 
     def critical_arrival_rate(self) -> float:
         return self.kernel.critical_rate(self.batch.mean)

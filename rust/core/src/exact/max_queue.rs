@@ -4,7 +4,7 @@
 //! P(M > b) = Σ_i P(X ≥ i) c(b - i) Π_{k<i} (1 - c(b - k)), in which nothing cancels.
 
 use super::kernel::Kernel;
-use super::renewal::Weights;
+use super::renewal::{History, Weights};
 use crate::numerics::transform::C;
 use crate::{Error, Result};
 
@@ -18,38 +18,34 @@ pub struct LogTails {
     pub during_service: Vec<f64>,
 }
 
-/// The tails for b below `count`. `at_least[i]` is P(X > i). The terms are held
+/// The tails for b below `count`. `at_least[i]` is P(X > i), continued by `ratio`. The terms are held
 /// relative to e^(slope b), which keeps them from underflow if that is how they fall.
 pub fn log_tails(
     kernel: &dyn Kernel,
     at_least: &[f64],
+    ratio: f64,
     slope: f64,
     count: usize,
     interrupted: &dyn Fn() -> bool,
 ) -> Result<LogTails> {
-    let weights: Weights = (1..).zip(at_least).map(|(i, p)| (p.ln() - slope * f64::from(i)).exp()).collect();
+    Error::unless_room(48 * count)?;
     let (mut tails, mut during_service) = (Vec::with_capacity(count), Vec::with_capacity(count));
     // For each earlier b, from -1 on: c relative to e^(slope b), times the 1 - c of every later b.
-    let mut history = vec![slope.exp()];
+    let mut history = History::new(&Weights { tail: at_least, ratio, level: 0.0, slope });
+    history.push(1.0, slope.exp());
     let mut last = (0.0, 0.0);
     for b in 0..count {
         if b % 1024 == 1023 && interrupted() {
             return Err(Error::Interrupted);
         }
-        let scaled = weights.apply(&history);
+        let scaled = history.sum();
         let log_tail = (f64::ln(scaled) + slope * b as f64).min(0.0);
         let tail = log_tail.exp().max(LINEAR);
         if tail != last.0 {
             last = (tail, kernel.complement(C::ZERO, tail.into()).re / tail);
         }
         let log_during = (log_tail + last.1.ln()).min(0.0);
-        let safe = -log_during.exp_m1();
-        if safe < 1.0 {
-            let forgotten = history.len().saturating_sub(weights.len());
-            // Subnormal numbers are slow, and nothing beside the newer terms.
-            history[forgotten..].iter_mut().for_each(|term| *term = if *term < 1e-290 { 0.0 } else { *term * safe });
-        }
-        history.push(scaled * last.1);
+        history.push(-log_during.exp_m1(), scaled * last.1);
         tails.push(log_tail);
         during_service.push(log_during);
     }
@@ -63,7 +59,7 @@ mod tests {
 
     #[test]
     fn the_markov_queue_follows_the_gamblers_ruin_past_underflow() {
-        let tails = log_tails(&*markov_kernel("resample", 0.3), &[1.0], 0.3f64.ln(), 2000, &|| false).unwrap().overflow;
+        let tails = log_tails(&*markov_kernel("resample", 0.3), &[1.0], 0.0, 0.3f64.ln(), 2000, &|| false).unwrap().overflow;
         for (b, found) in (0..).zip(tails) {
             let expected = f64::from(b) * 0.3f64.ln() + (0.7 / (1.0 - 0.3f64.powi(b + 1))).ln();
             assert!((found - expected).abs() < 1e-11, "{b}");
