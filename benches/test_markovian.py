@@ -2,10 +2,9 @@
 
 import time
 
+import lifoq as lq
 import numpy as np
 import pytest
-
-import lifoq as lq
 from lifoq import _core
 
 from .baselines import markovian

@@ -162,7 +162,9 @@ def test_atoms_off_any_lattice_are_exact_at_their_sums():
 
 def test_a_step_that_cannot_be_resolved_warns():
     # Beside a density, only single atoms are listed.
-    sojourn = lq.PreemptiveLIFO(0.4, lq.Mixture([lq.Discrete([1, 2**0.5], [0.5, 0.5]), lq.Exponential(mean=1)], [0.9, 0.1]), "resume").sojourn_time
+    sojourn = lq.PreemptiveLIFO(
+        0.4, lq.Mixture([lq.Discrete([1, 2**0.5], [0.5, 0.5]), lq.Exponential(mean=1)], [0.9, 0.1]), "resume"
+    ).sojourn_time
     with pytest.warns(lq.AccuracyWarning, match="sojourn_time.sf at x = 2"):
         found = sojourn.sf(2)
     assert abs(found - sojourn.sf(2.01)) <= sojourn.error(2) + 0.001

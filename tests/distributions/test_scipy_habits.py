@@ -61,7 +61,9 @@ def test_the_log_forms_go_past_underflow():
     assert lq.Gamma(500, 1).logcdf(1e-3) == pytest.approx(500 * math.log(1e-3) - math.lgamma(501) - 1e-3, rel=1e-8)
     assert lq.Lognormal(0, 1).logcdf(1e-30) == pytest.approx(stats.norm.logcdf(math.log(1e-30)))
     assert lq.Hyperexponential([0.5, 0.5], [1, 0.5]).logpdf(2000) == pytest.approx(math.log(0.5) - 2000)
-    assert QUEUE.number_in_system.logpmf([5000, 0.5]).tolist() == pytest.approx([math.log(0.6) + 5000 * math.log(0.4), -math.inf])
+    assert QUEUE.number_in_system.logpmf([5000, 0.5]).tolist() == pytest.approx(
+        [math.log(0.6) + 5000 * math.log(0.4), -math.inf]
+    )
     assert lq.Discrete([1, 2], [0.25, 0.75]).logpmf([1, 3]).tolist() == [math.log(0.25), -math.inf]
 
 
@@ -94,12 +96,21 @@ def test_help_names_the_quantity():
 
 @pytest.mark.parametrize(
     "duration",
-    [np.timedelta64(1_500_000_000, "ns"), np.timedelta64(1500, "ms"), datetime.timedelta(seconds=1.5), pd.Timedelta("1.5s")],
+    [
+        np.timedelta64(1_500_000_000, "ns"),
+        np.timedelta64(1500, "ms"),
+        datetime.timedelta(seconds=1.5),
+        pd.Timedelta("1.5s"),
+    ],
     ids=repr,
 )
 def test_every_timedelta_is_seconds(duration):
     assert lq.Exponential(mean=duration).mean() == lq.Deterministic(duration).mean() == 1.5
-    assert lq.Empirical([duration, 2 * duration]).mean() == lq.Empirical(pd.Series([duration, 2 * duration])).mean() == 2.25
+    assert (
+        lq.Empirical([duration, 2 * duration]).mean()
+        == lq.Empirical(pd.Series([duration, 2 * duration])).mean()
+        == 2.25
+    )
     assert lq.Empirical([duration, 3]).mean() == 2.25
     assert EXPONENTIAL.sf(duration) == EXPONENTIAL.sf(1.5)
     with pytest.raises(TypeError, match="per second"):

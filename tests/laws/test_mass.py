@@ -36,7 +36,9 @@ def test_a_tilt_at_the_rate_of_decay_keeps_the_power_tail_that_is_left():
 
 @pytest.mark.parametrize("shift", [{}, {"loc": 0.3, "scale": 0.7}])
 def test_a_histogram_keeps_every_bin(shift):
-    law = stats.rv_histogram(np.histogram(np.random.default_rng(1).lognormal(0, 1.5, 1000), 500), density=False)(**shift)
+    law = stats.rv_histogram(np.histogram(np.random.default_rng(1).lognormal(0, 1.5, 1000), 500), density=False)(
+        **shift
+    )
     assert lq.as_law(law).stats() == pytest.approx(law.stats(), rel=1e-9)
 
 
@@ -53,7 +55,12 @@ def test_a_narrow_peak_between_gaps_is_found():
 
 @pytest.mark.parametrize(
     "law",
-    [stats.ncf(5, 10, 1), stats.ncf(2, 60, 9), stats.truncnorm(-0.7 / 0.3, np.inf, loc=0.7, scale=0.3), stats.poisson(2, loc=0.1)],
+    [
+        stats.ncf(5, 10, 1),
+        stats.ncf(2, 60, 9),
+        stats.truncnorm(-0.7 / 0.3, np.inf, loc=0.7, scale=0.3),
+        stats.poisson(2, loc=0.1),
+    ],
     ids=["ncf", "light ncf", "truncnorm", "poisson"],
 )
 def test_rounding_in_scipy_refuses_no_law(law):

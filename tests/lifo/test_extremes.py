@@ -73,7 +73,9 @@ def test_cramers_constant_where_the_root_is_within_rounding_of_the_pole(shape, r
         a, load = mp.mpf(shape), mp.mpf(rate)
         u = mp.findroot(lambda u: load * mp.expm1(-a * u) + a * mp.expm1(u), -mp.log(1 + a / load) / a)
         expected = float((1 - load) / (load * mp.exp(-(a + 1) * u) - 1))
-    assert Q(rate, lq.Gamma(shape, 1 / shape), "resume").workload_tail.constant == pytest.approx(expected, rel=1e-6, abs=0)
+    assert Q(rate, lq.Gamma(shape, 1 / shape), "resume").workload_tail.constant == pytest.approx(
+        expected, rel=1e-6, abs=0
+    )
 
 
 def test_a_high_moment_survives_the_overflow_of_terms_that_it_does_not_need():
@@ -93,7 +95,9 @@ def test_limits_are_not_reached_by_rounding():
 
 def test_an_endless_batch_law_counts_past_underflow():
     number = Q(1e-4, EXPONENTIAL, "resume", batch=stats.geom(0.5)).number_in_system
-    assert number.logsf([1000, 9000]) == pytest.approx(math.log(2e-4) + np.array([1000, 9000]) * math.log(0.5001), rel=1e-9)
+    assert number.logsf([1000, 9000]) == pytest.approx(
+        math.log(2e-4) + np.array([1000, 9000]) * math.log(0.5001), rel=1e-9
+    )
 
 
 def test_a_huge_batch_is_answered_or_refused_before_any_work():

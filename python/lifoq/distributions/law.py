@@ -146,10 +146,15 @@ class Law(Distribution):
                 far = min(2 * near, high) if upper else max(near / 2, low)
                 (reached,), (error,) = cumulative(np.array([far]))
                 beyond = abs(last - reached)
-                # Where the tail is mostly error, or underflows, the octaves so far must tell the rest.
-                if upper and far < end and (beyond < 1e3 * error or (0 < beyond < TINY)):
-                    return
                 piece = integrate(function, cumulative, (min(near, far), max(near, far)), tolerance, size())
+                if upper and far < end and beyond < max(30 * error, TINY):
+                    # The tail ends in error or underflow. If what it held matters, the octaves so far must tell the rest.
+                    x = np.linspace(near, far, 33)
+                    tails, errors = np.abs(cumulative(x))
+                    known = max(np.count_nonzero(tails >= np.maximum(30 * errors, TINY)) - 1, 0)
+                    if abs(function(x[known : known + 1])[0]) * tails[known] <= 30 * tolerance * (size() + piece.size):
+                        yield piece, 0.0
+                    return
                 yield piece, beyond if upper or beyond > error else 0.0
                 near = far
 

@@ -76,7 +76,9 @@ class MaxQueueLength(_MaximumLength):
 
         @lru_cache(maxsize=1)
         def tables(count: int) -> core.MaxQueueTails:
-            return core.max_queue_log_tails(queue.kernel.native, queue.batch.tail, queue.batch.geometric_ratio, slope, count)
+            return core.max_queue_log_tails(
+                queue.kernel.native, queue.batch.tail, queue.batch.geometric_ratio, slope, count
+            )
 
         self._overflows = queue.batch.sequence(lambda count: tables(count).overflow, slope)
         self._overflow_during_service = queue.batch.sequence(lambda count: tables(count).during_service, slope)
@@ -101,7 +103,8 @@ class MaxQueueLength(_MaximumLength):
     def _finite_mass(self) -> float:
         if self._infinite_mass < 1 - _RARE:
             return 1 - self._infinite_mass
-        return float(np.exp(self._log_head_at(np.array([2.0 * self._queue.batch.tail.size + 64]))[0]))
+        with np.errstate(all="ignore"):
+            return float(np.exp(self._log_head_at(np.array([2.0 * self._queue.batch.tail.size + 64]))[0]))
 
     def _logsf_at(self, n: Floats) -> Floats:
         return self._overflows(n)

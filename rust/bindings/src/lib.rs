@@ -42,7 +42,9 @@ mod _core {
     #[pymodule_export]
     use crate::quadrature::{Parts, PyDensity};
     #[pymodule_export]
-    use crate::recursions::{MaxQueueTails, Progeny, busy_period_customers, max_queue_log_tails, recursion_cost, solve_renewal};
+    use crate::recursions::{
+        MaxQueueTails, Progeny, busy_period_customers, max_queue_log_tails, recursion_cost, solve_renewal,
+    };
     #[pymodule_export]
     use crate::simulation::fifo::replay_fifo;
     #[pymodule_export]

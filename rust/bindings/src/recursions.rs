@@ -24,13 +24,22 @@ pub fn max_queue_log_tails(
     slope: f64,
     count: usize,
 ) -> PyResult<MaxQueueTails> {
-    let tails =
-        interruptible(py, |interrupted| max_queue::log_tails(&*kernel.0, &batch_tail, ratio, slope, count, interrupted))?;
+    let tails = interruptible(py, |interrupted| {
+        max_queue::log_tails(&*kernel.0, &batch_tail, ratio, slope, count, interrupted)
+    })?;
     Ok(MaxQueueTails { overflow: field(py, tails.overflow), during_service: field(py, tails.during_service) })
 }
 
 #[pyfunction]
-pub fn solve_renewal(py: Python<'_>, batch_tail: Vec<f64>, ratio: f64, level: f64, slope: f64, forcing: Vec<f64>, count: usize) -> PyResult<Floats<'_>> {
+pub fn solve_renewal(
+    py: Python<'_>,
+    batch_tail: Vec<f64>,
+    ratio: f64,
+    level: f64,
+    slope: f64,
+    forcing: Vec<f64>,
+    count: usize,
+) -> PyResult<Floats<'_>> {
     let weights = Weights { tail: &batch_tail, ratio, level, slope };
     Ok(interruptible(py, |interrupted| renewal::solve(&weights, &forcing, count, interrupted))?.into_pyarray(py))
 }

@@ -76,6 +76,7 @@ def _restore_normals(variable: Any) -> None:
     state = getattr(variable, "__dict__", {})
     if type(variable).__name__ == "StandardNormal" and state.get("_original_parameters"):
         variable.__class__ = type(variable).__base__
+        variable.reset_cache()
     for inner in (state.get("_dist"), *state.get("_components", ())):
         if inner is not None:
             _restore_normals(inner)
@@ -102,7 +103,8 @@ class Scipy(Frozen):
 
     def _fit_tail(self, logpdf: Callable[[Floats], Floats]) -> TailFit:
         with np.errstate(all="ignore"):
-            far = fit_tail(logpdf, float(call(self.distribution, "ppf", 0.5)) or 1.0, self.decay_rate)
+            median = float(call(self.distribution, "ppf", 0.5)) or 1.0
+            far = fit_tail(logpdf, median, self.decay_rate, smooth=not is_discrete(self.distribution))
         if not far.converged:
             warn(
                 f"the tail of {describe(self.distribution)} does not settle to a rate of decay; {far.tail.rate:g} was "

@@ -50,7 +50,10 @@ class ScipyContinuous(Scipy, WithFittedTail):
         if bins is None:
             return edges
         # Those of a histogram's bins, as its location and scale have moved them.
-        return np.union1d(edges[edges < np.interp(bins[1], bins[[0, -1]], self._support)], np.interp(bins, bins[[0, -1]], self._support))
+        return np.union1d(
+            edges[edges < np.interp(bins[1], bins[[0, -1]], self._support)],
+            np.interp(bins, bins[[0, -1]], self._support),
+        )
 
     @cached_property
     def _table(self) -> core.Density:

@@ -38,7 +38,7 @@ def underflows(logs: Floats) -> bool:
 
 
 def fit_tail(
-    logpdf: Callable[[Floats], Floats], median: float, decay_rate: float | None, octaves: int = 100
+    logpdf: Callable[[Floats], Floats], median: float, decay_rate: float | None, *, smooth: bool, octaves: int = 100
 ) -> TailFit:
     """Fit rate t + power log t to a log density, at times that double for as long as it can be evaluated."""
     times = median * np.exp2(np.arange(octaves * _STEPS_AN_OCTAVE) / _STEPS_AN_OCTAVE)
@@ -46,7 +46,7 @@ def fit_tail(
     usable = np.isfinite(logs) & (logs > -1e12)
     if underflows(logs):
         usable &= logs > LOG_UNDERFLOW
-    clean = _before_noise(logpdf, times, logs, usable)
+    clean = _before_noise(logpdf, times, logs, usable) if smooth else times.size
     usable[clean:] = False
     last = int(np.flatnonzero(usable)[-1]) if usable.any() else 0
     stride = min(_STEPS_AN_OCTAVE, last // 8)
@@ -71,7 +71,12 @@ def fit_tail(
             # This near in the drops are still changing, so they are extrapolated.
             power, digits = power + curvatures[-1] * ratio / (1 - ratio) / step, 6
         found = TailFit(
-            Tail(0.0, round(float(power) - 1, digits)), abs(curvatures[-1]) <= 1e-3 * drops[-1], start, level, 0.0, power
+            Tail(0.0, round(float(power) - 1, digits)),
+            abs(curvatures[-1]) <= 1e-3 * drops[-1],
+            start,
+            level,
+            0.0,
+            power,
         )
     else:
         earlier, shape = np.log(np.abs(curvatures[1:] / curvatures[:-1])) / step
@@ -93,7 +98,7 @@ def fit_tail(
             found = TailFit(Tail(math.inf), converged and shape > 1.02, start, level, rate, 0.0)
         elif last == times.size - 1 and octaves == 100:
             # A tail like the lognormal's, which is still bending, is followed as far as floats go.
-            return fit_tail(logpdf, median, decay_rate, 800)
+            return fit_tail(logpdf, median, decay_rate, smooth=smooth, octaves=800)
         else:
             found = TailFit(Tail(0.0), converged and shape < 0.98, start, level, 0.0, drops[-1] / step)
     return found if decay_rate is None else _overridden(found, decay_rate)

@@ -59,7 +59,8 @@ mod tests {
 
     #[test]
     fn the_markov_queue_follows_the_gamblers_ruin_past_underflow() {
-        let tails = log_tails(&*markov_kernel("resample", 0.3), &[1.0], 0.0, 0.3f64.ln(), 2000, &|| false).unwrap().overflow;
+        let tails =
+            log_tails(&*markov_kernel("resample", 0.3), &[1.0], 0.0, 0.3f64.ln(), 2000, &|| false).unwrap().overflow;
         for (b, found) in (0..).zip(tails) {
             let expected = f64::from(b) * 0.3f64.ln() + (0.7 / (1.0 - 0.3f64.powi(b + 1))).ln();
             assert!((found - expected).abs() < 1e-11, "{b}");

@@ -77,7 +77,9 @@ impl History {
                 }
                 terms.push(term);
             }
-            Self::Sparse { windows, step } => windows.iter_mut().for_each(|(_, window)| window.push(factor * *step, term)),
+            Self::Sparse { windows, step } => {
+                windows.iter_mut().for_each(|(_, window)| window.push(factor * *step, term))
+            }
         }
     }
 }
