@@ -27,7 +27,7 @@ class CountLaw:
     def __init__(self, tail: Floats, ratio: float = 0.0) -> None:
         self.tail, self.ratio = tail, ratio
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return float(self.tail.sum())
 

@@ -25,6 +25,8 @@ def as_law(distribution: Any, *, decay_rate: float | None = None) -> Law:
         tail, and ``inf`` for one lighter than any exponential. Stability under restart rests on it. By default
         it is read from the log density far out, with an `AccuracyWarning` if that does not settle.
     """
+    if decay_rate is None and isinstance(distribution, Law):
+        return distribution
     if decay_rate is not None and decay_rate != math.inf:
         decay_rate = _checks.non_negative("decay_rate", decay_rate)
     if isinstance(distribution, Distribution) and not isinstance(distribution, Law):
@@ -33,8 +35,6 @@ def as_law(distribution: Any, *, decay_rate: float | None = None) -> Law:
         return from_scipy(distribution, decay_rate)
     if decay_rate is not None:
         raise ValueError(f"decay_rate is {decay_rate}, but only a SciPy distribution takes one; leave it out")
-    if isinstance(distribution, Law):
-        return distribution
     if _checks.is_timedelta(distribution):
         seconds = _checks.finite("the service law", distribution)
         raise TypeError(

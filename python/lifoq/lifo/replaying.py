@@ -65,10 +65,11 @@ def replay(
         columns = _serve(arrivals, services, rule, capacity, seed)
     else:
         order = np.argsort(arrivals, kind="stable")
-        columns = _serve(arrivals[order], services[order], rule, capacity, seed)
-        for column in columns.values():
-            if np.ndim(column):
-                column[order] = column.copy()
+        served, places = _serve(arrivals.take(order), services.take(order), rule, capacity, seed), np.empty_like(order)
+        places[order] = np.arange(order.size)
+        # Each column is freed as soon as it has been put in order.
+        columns = {"longest_queue": served.pop("longest_queue")}
+        columns |= {name: served.pop(name).take(places) for name in list(served)}
     if origin:
         columns["departure_time"] += origin
     return Records(arrivals + origin, services, **columns)

@@ -180,7 +180,7 @@ def simulate_many(
     if executor is not None and hasattr(executor, "get_executor"):
         executor = executor.get_executor()
     threads = None if threads is None else _checks.whole("threads", threads, 1, MAX_THREADS)
-    if isinstance(measures, Iterable) and not isinstance(measures, str):
+    if measures is not None and isinstance(measures, Iterable) and not isinstance(measures, str):
         measures = list(measures)
 
     models = list(models)
