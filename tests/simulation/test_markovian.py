@@ -20,7 +20,7 @@ SURE = 1 - 1e-5
     [
         Queue(BURSTS, SERVICE, "resume"),
         Queue(ON_OFF, SERVICE, "resample"),
-        Queue(ERLANG, SERVICE, "restart"),
+        Queue(ERLANG, lq.Deterministic(0.8), "restart", capacity=3),
         Queue(BURSTS, SERVICE, "restart", capacity=4),
         Queue(BURSTS, lq.Discrete([0.4, 1.5], [0.5, 0.5]), lq.Checkpoint(0.5, 0.05), capacity=6),
         Queue(ON_OFF, SERVICE, "resample", batch={1: 0.8, 2: 0.2}),

@@ -80,7 +80,7 @@ def test_draws_follow_what_the_run_saw():
         (lambda: TIME.expect(3), "func is 3"),
         (lambda: TIME.expect(lb=1e9, conditional=True), "saw no dilated_service between"),
         (lambda: RUN.wasted_service.stats("s"), "never varied"),
-        (lambda: TIME.rvs(rng=1, random_state=1), "give one of them"),
+        (lambda: TIME.rvs(rng=1, random_state=1), "both given"),
     ],
 )
 def test_bad_arguments_are_named(call, message):

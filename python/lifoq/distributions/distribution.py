@@ -239,14 +239,19 @@ class Distribution(ABC):
 
         ``rng`` is a seed or a NumPy generator. ``random_state`` is SciPy's name for it, and may be a RandomState.
         """
-        if random_state is not None:
-            if rng is not None:
-                raise TypeError("rng and random_state are both given; they mean the same, so give one")
-            legacy = isinstance(random_state, np.random.RandomState)
-            rng = random_state.randint(2**32, size=4, dtype=np.uint32) if legacy else random_state
-            rng = _checks.generator(rng, "random_state")
-        sizes = () if size is None else size if isinstance(size, tuple | list) else (size,)
-        shape = tuple(_checks.whole("size", length, 0, MAX_DRAWS) for length in sizes)
-        with np.errstate(all="ignore"):
-            draws = self._draw(math.prod(shape), rng).reshape(shape)
-        return draws.item() if size is None else draws
+        return draws(self._draw, size, rng, random_state)
+
+
+def draws(draw: Callable[[int, Seed], NDArray[Any]], size: Size, rng: Seed, random_state: Any) -> Any:
+    """What ``rvs`` returns for its arguments, from a function that makes a flat array of draws."""
+    if random_state is not None:
+        if rng is not None:
+            raise TypeError("rng and random_state are both given; they mean the same, so give one")
+        legacy = isinstance(random_state, np.random.RandomState)
+        rng = random_state.randint(2**32, size=4, dtype=np.uint32) if legacy else random_state
+        rng = _checks.generator(rng, "random_state")
+    sizes = () if size is None else size if isinstance(size, tuple | list) else (size,)
+    shape = tuple(_checks.whole("size", length, 0, MAX_DRAWS) for length in sizes)
+    with np.errstate(all="ignore"):
+        found = draw(math.prod(shape), rng).reshape(shape)
+    return found.item() if size is None else found

@@ -61,7 +61,9 @@ def assess(model: SimulationModel, counts: _core.Counts, label: str, order: int)
     unseen, cycles = model._unseen_share(label, order, customers), _cycles_by_phases(model, customers)
     if model._rests_on_long_cycles(label, order):
         effective = _effective_cycles(counts)
-        trials, time = min(trials, 2 * effective), model._unseen_work(customers)
+        trials = min(trials, 2 * effective)
+        # A tail probability rests on only some of the extreme services, so it needs more of them than a mean does.
+        time = model._unseen_work(customers if order else math.ceil(customers / 3))
         # A queue that has been full can rise no higher in a longer cycle.
         if not (model._loses_customers() and counts.lost.any()):
             cycles = min(cycles, effective, _cycles_by_overshoot(counts.customers, customers))
@@ -91,8 +93,8 @@ def _effective_cycles(counts: _core.Counts) -> float:
 
 
 def _cycles_by_phases(model: SimulationModel, customers: int) -> float:
-    """It is `MIN_CYCLES` when the rarest phase is due about five times, and so is missed once in 200 runs."""
-    return 3 * customers / wait if (wait := model._longest_return()) else math.inf
+    """The number of times that the rarest phase is due, which the effective number of cycles may overstate."""
+    return customers / wait if (wait := model._longest_return()) else math.inf
 
 
 def _cycles_by_overshoot(sizes: Floats, customers: int) -> float:

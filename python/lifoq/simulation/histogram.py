@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from lifoq import _core
-from lifoq._checks import Floats
+from lifoq import _checks, _core
+from lifoq._checks import Floats, Seed
 from lifoq.simulation.estimate import Estimate
 from lifoq.simulation.intervals import ROUNDING, RegenerativeEstimator
 
@@ -70,10 +70,11 @@ class Histogram:
             errors = self._uneven_share * np.maximum(np.abs(down), np.abs(up)) + np.abs(down + up) / 2
         return middle @ self._counts, float(np.nansum(errors * self._masses))
 
-    def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+    def draw(self, count: int, rng: Seed) -> Floats:
         """Values drawn from those that were seen."""
-        index = rng.choice(self._masses.size, shape, p=self._masses)
-        return self._lower[index] + rng.random(shape) * (self._upper - self._lower)[index]
+        generator = _checks.generator(rng)
+        index = generator.choice(self._masses.size, count, p=self._masses)
+        return self._lower[index] + generator.random(count) * (self._upper - self._lower)[index]
 
     def uneven_between(self, low: Floats, high: Floats) -> Floats:
         """The share of the values that may be atoms, in the bins that meet each range."""

@@ -27,6 +27,8 @@ _CYCLE_SKEWNESS = 4.5
 _CLUSTER_SKEWNESS = 2.5
 # This much moves misses from one side to the other without adding to them, so it is not allowed for.
 _HARMLESS_SKEWNESS = 0.15
+# Above this one group makes up nearly all of the spread, and a moment beyond the mean is not bounded.
+_DOMINANT_SKEWNESS = 0.9
 
 
 def student_quantile(level: float, freedom: float) -> float:
@@ -108,12 +110,13 @@ class RegenerativeEstimator:
         if stderr <= rounding:
             low = value - (value - floor) * self._wilson(0.0, self._independent)
             return Estimate(value, low, math.inf, stderr, self.confidence)
+        dominated = self.adequacy.order > 1 and skewness > _DOMINANT_SKEWNESS
         skewness, adequacy = _SKEWNESS_FACTOR * skewness, self.adequacy
         below = stderr * self._reach(-skewness)
         skewness = max(skewness, _CYCLE_SKEWNESS / math.sqrt(adequacy.cycles))
         # The squares and higher powers that a few values dominate are skewed far more than the values.
         above = stderr * self._reach(skewness * (1 + (max(adequacy.order, 1) - 1) * skewness))
-        if adequacy.too_few_cycles or adequacy.unseen >= 1:
+        if adequacy.too_few_cycles or adequacy.unseen >= 1 or dominated:
             above = math.inf
         else:
             above += abs(value) * adequacy.unseen / (1 - adequacy.unseen)
@@ -143,10 +146,11 @@ class RegenerativeEstimator:
         trials = np.where(binomial > 0, np.minimum(binomial / (stderr**2 + 1e-300), self.size), self._independent)
         # The first row is for the event, and the second for its complement.
         both = np.array([value, 1 - value])
-        reach = np.maximum(self._wilson(both, trials), self._wilson(0.0, self._independent)) - both
+        never_seen = self._wilson(0.0, self._independent)
+        reach = np.maximum(self._wilson(both, trials), never_seen) - both
         clustered = _CLUSTER_SKEWNESS * (1 - trials / self.size) * (1 - 2 * both) * stderr / np.maximum(both, 1e-300)
         reach = np.maximum(reach, stderr * self._reach(clustered))
-        high, other = np.minimum(both + reach + self.adequacy.unseen * (1 - both), 1)
+        high, other = np.minimum(both + reach + max(self.adequacy.unseen - never_seen, 0) * (1 - both), 1)
         return Estimate(value, np.minimum(1 - other, value), high, stderr, self.confidence)
 
     def _wilson(self, share: Any, trials: Any) -> Any:

@@ -86,7 +86,7 @@ class Run:
         if name not in self._request.measures:
             raise AttributeError(f"the run did not tally {name}; simulate with {name!r} among the measures")
         measure = self.model._measures()[name]
-        labels = [statistic.label for statistic in self._request.statistics]
+        labels = [label for label, _ in self._request.statistics]
         found: Any = tuple(self._tallied(labels.index(label), measure.is_count) for label in measure.labels)
         if measure.joint:
             pairs = [(index, at) for index, (label, at) in enumerate(self._request.statistics) if label == name]

@@ -14,7 +14,8 @@ from lifoq import _checks, _core
 from lifoq._checks import Floats, Seed
 from lifoq._errors import HeavyTailWarning, warn
 from lifoq._numerics.tolerances import TWO_ULPS
-from lifoq.distributions.distribution import MAX_DRAWS, MAX_MOMENTS, Size
+from lifoq.distributions.distribution import MAX_MOMENTS, Size, draws
+from lifoq.results.provenance import InstanceHelp
 from lifoq.simulation.adequacy import MIN_CUSTOMERS_TO_WARN, assess
 from lifoq.simulation.distribution import EstimatedDistribution, logarithm, numbers
 from lifoq.simulation.estimate import Estimate
@@ -24,16 +25,6 @@ from lifoq.simulation.protocol import SimulationModel
 
 # A density is the mean over this share of x on either side, which is a few bins.
 _DENSITY_WINDOW = 1 / 64
-
-
-class _OwnDoc:
-    """A class's ``__doc__`` that each instance replaces with its own."""
-
-    def __init__(self, text: str | None) -> None:
-        self._text = text
-
-    def __get__(self, instance: "_Tallied | None", owner: type) -> str | None:
-        return self._text if instance is None else instance._describe()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,30 +72,24 @@ class _Tallied(EstimatedDistribution):
         """The least and the greatest value that the run saw, as plain numbers."""
         return self._histogram.support()
 
-    def rvs(self, size: Size = None, rng: Seed = None, *, random_state: Seed = None) -> Any:
+    def rvs(self, size: Size = None, rng: Seed = None, *, random_state: Any = None) -> Any:
         """Random draws from the values that the run saw. ``rng``, or ``random_state``, is a seed or a generator."""
-        if rng is not None and random_state is not None:
-            raise TypeError("rng and random_state are both given; give one of them")
-        sizes = () if size is None else size if isinstance(size, tuple | list) else (size,)
-        shape = tuple(_checks.whole("size", length, 0, MAX_DRAWS) for length in sizes)
-        draws = self._histogram.draw(shape, _checks.generator(rng if random_state is None else random_state))
-        draws = np.asarray(draws, np.int64 if isinstance(self, SimulatedCount) else float)
-        return draws.item() if size is None else draws
+        kind = np.int64 if isinstance(self, SimulatedCount) else float
+        return draws(lambda count, rng: self._histogram.draw(count, rng).astype(kind), size, rng, random_state)
 
     @property
     def observations(self) -> int:
         """The number of values seen: one for each customer served, arrival or busy period."""
         return int(self._moments.count.sum())
 
-    def _describe(self) -> str:
-        """What ``help`` shows: the quantity, and then the class's own text and methods."""
-        kind, offered = type(self), self._model._measures()
-        meanings = [each.meaning for name, each in offered.items() if self._label in (name, *each.labels)]
-        methods = ", ".join(name for name in dir(kind) if not name.startswith("_"))
-        return f"The simulated {self._label}. {meanings[0]}\n\n{inspect.getdoc(kind)}\n\nIt has {methods}."
+    def _help(self) -> list[str | None]:
+        meanings = [
+            each.meaning for name, each in self._model._measures().items() if self._label in (name, *each.labels)
+        ]
+        return [f"The simulated {self._label}", meanings[0], inspect.getdoc(type(self))]
 
     def __init_subclass__(cls) -> None:
-        cls.__doc__ = _OwnDoc(cls.__doc__)  # type: ignore[assignment]
+        cls.__doc__ = InstanceHelp(cls.__doc__)  # type: ignore[assignment]
 
     def __repr__(self) -> str:
         mean = f", mean {self._mean()}" if self.observations else ""
