@@ -122,7 +122,7 @@ impl<T: Copy> Chain<T> {
 }
 
 /// How many of the 2^64 words make up that share of them.
-fn words_under(share: f64) -> u64 {
+pub fn words_under(share: f64) -> u64 {
     (share * 2f64.powi(64)) as u64
 }
 

@@ -5,7 +5,7 @@ mod generator;
 mod numpy_seeds;
 mod stream;
 
-pub use choice::{Chain, Choice, State};
+pub use choice::{Chain, Choice, words_under};
 pub use numpy_seeds::numpy_seeds;
 pub use stream::Stream;
 

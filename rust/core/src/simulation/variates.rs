@@ -57,10 +57,15 @@ impl<'a, T: Copy + Default> VariateBuffer<'a, T> {
     /// The next `count` variates, which stay in the buffer until they are skipped.
     #[inline]
     pub fn peek(&mut self, count: usize) -> &[T] {
+        self.peek_mut(count)
+    }
+
+    #[inline]
+    pub fn peek_mut(&mut self, count: usize) -> &mut [T] {
         if self.unused.len() < count {
             self.refill(count);
         }
-        &self.values[self.unused.start..][..count]
+        &mut self.values[self.unused.start..][..count]
     }
 
     /// How many variates can be had without more being made, once there are at least `least`.

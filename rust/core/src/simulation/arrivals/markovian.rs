@@ -5,80 +5,143 @@
 
 use super::{Arrivals, Epoch};
 use crate::markov::Process;
-use crate::random::{Chain, Choice, State, Stream};
+use crate::random::{Chain, Choice, Stream, words_under};
 use crate::simulation::variates::VariateBuffer;
 use crate::{Error, Result};
+use std::iter::zip;
 
 /// The rate of the observers, as a share of the arrival rate.
 const OBSERVERS: f64 = 0.25;
-/// Of so many moves, one gives an epoch even if nobody sees it, so that a block takes bounded time.
-const MAX_HIDDEN_MOVES: usize = 256;
+/// The most moves that are made at once. The last gives an epoch even if nobody sees it, so that a block of epochs
+/// takes bounded time.
+const MOVES: usize = 256;
+/// If no greater share of the moves changes the phase, those that keep it are made in runs.
+const MAX_CHANGES: f64 = 0.15;
 
 #[derive(Clone, Copy)]
 struct Move {
-    /// Its gap is the mean time spent in the phase that it ends.
+    /// The phase after it.
+    phase: usize,
+    /// Its gap is the mean time between two moves in the phase before it.
     epoch: Epoch,
     /// 1 if nobody sees it, so that its time counts towards the next epoch; else 0.
     hidden: f64,
 }
 
-/// The moves that can end each phase.
-fn moves(process: &Process, observer_rate: f64, regeneration_phase: usize) -> Chain<Move> {
-    let of_phase = |from: usize| {
-        let gap = 1.0 / (observer_rate - process.d0[(from, from)]);
-        let to = |phase, arrives: bool, observes: bool, rate| {
-            (
-                phase,
-                Move {
-                    epoch: Epoch { gap, arrives, observes, regenerates: arrives && phase == regeneration_phase },
-                    hidden: f64::from(u8::from(!arrives && !observes)),
-                },
-                rate,
-            )
-        };
-        let rates = [(false, &process.d0), (true, &process.d1)];
-        (0..process.phases())
-            .flat_map(|phase| rates.map(|(arrives, rates)| to(phase, arrives, false, rates[(from, phase)])))
-            .chain([to(from, false, true, observer_rate)])
-            .filter(|&(.., rate)| rate > 0.0)
-            .collect()
-    };
-    Chain::new(&Vec::from_iter((0..process.phases()).map(of_phase)))
+/// The moves that keep a phase. A random word under the first bound is an arrival, and else one under the second is an
+/// observer.
+struct Run {
+    bounds: [u64; 2],
+    arrival: Epoch,
 }
 
-/// The epochs of one path of the phase.
-fn path(moves: &Chain<Move>, phase: usize, mut stream: Stream) -> impl FnMut(&mut [Epoch]) {
-    let mut phase = moves.state(phase);
-    let (mut times, mut words) = (VariateBuffer::exponential(1.0, stream.split()), VariateBuffer::words(stream));
-    move |mut out| {
-        while !out.is_empty() {
-            let count = out.len().min(MAX_HIDDEN_MOVES);
-            let seen = follow(moves, &mut phase, times.peek(count), words.peek(count), out);
-            times.skip(count);
-            words.skip(count);
-            out = &mut out[seen..];
+/// The moves of a process and of its observers.
+struct Moves {
+    /// One for each phase, or none at all. The chain has the other moves.
+    runs: Vec<Run>,
+    chain: Chain<Move>,
+}
+
+impl Moves {
+    fn new(process: &Process, observer_rate: f64, regeneration_phase: usize) -> Self {
+        let phases = 0..process.phases();
+        let total = |from: usize| observer_rate - process.d0[(from, from)];
+        let keeping = |from: usize| observer_rate + process.d1[(from, from)];
+        let mean =
+            |rate: &dyn Fn(usize) -> f64| phases.clone().map(|from| process.stationary[from] * rate(from)).sum::<f64>();
+        let epoch = |from, phase, arrives, observes| Epoch {
+            gap: 1.0 / total(from),
+            arrives,
+            observes,
+            regenerates: arrives && phase == regeneration_phase,
+        };
+        let moves = |from: usize| {
+            let to = move |phase, arrives: bool, observes: bool, rate| {
+                let hidden = f64::from(u8::from(!arrives && !observes));
+                (phase, Move { phase, epoch: epoch(from, phase, arrives, observes), hidden }, rate)
+            };
+            let rates = [(false, &process.d0), (true, &process.d1)];
+            phases
+                .clone()
+                .flat_map(move |phase| rates.map(|(arrives, rates)| to(phase, arrives, false, rates[(from, phase)])))
+                .chain([to(from, false, true, observer_rate)])
+                .filter(|&(.., rate)| rate > 0.0)
+        };
+        let changes = |from: usize| moves(from).filter(move |&(phase, ..)| phase != from);
+        let run = |from: usize| {
+            // The chance of a change may be tiny, so it is summed and not found by subtraction.
+            let change = changes(from).map(|(.., rate)| rate).sum::<f64>();
+            let bounds = [words_under(process.d1[(from, from)] / total(from)), !words_under(change / total(from))];
+            Run { bounds, arrival: epoch(from, from, true, false) }
+        };
+        if mean(&keeping) >= (1.0 - MAX_CHANGES) * mean(&total) && phases.clone().all(|from| changes(from).count() > 0)
+        {
+            let chain = Chain::new(&Vec::from_iter(phases.clone().map(|from| changes(from).collect())));
+            Self { runs: phases.clone().map(run).collect(), chain }
+        } else {
+            Self {
+                runs: Vec::new(),
+                chain: Chain::new(&Vec::from_iter(phases.clone().map(|from| moves(from).collect()))),
+            }
         }
     }
+
+    /// The epochs of one path of the phase.
+    fn path(&self, mut phase: usize, mut stream: Stream) -> VariateBuffer<'_, Epoch> {
+        let (mut times, mut words) = (VariateBuffer::exponential(1.0, stream.split()), VariateBuffer::words(stream));
+        VariateBuffer::new(move |mut out: &mut [Epoch]| {
+            while !out.is_empty() {
+                let mut count = out.len().min(times.ready(1)).min(words.ready(1)).min(MOVES);
+                if let Some(run) = self.runs.get(phase) {
+                    let kept = run.follow(times.peek(count), words.peek(count), out);
+                    let changes = usize::from(kept < count);
+                    times.skip(kept);
+                    words.skip(kept + changes);
+                    (count, out) = (changes, &mut out[kept..]);
+                }
+                let seen = self.follow(&mut phase, times.peek(count), words.peek(count), out);
+                times.skip(count);
+                words.skip(count);
+                out = &mut out[seen..];
+            }
+        })
+    }
+
+    /// Makes a move of the chain for each of `times`. Returns the number of epochs written.
+    #[inline(never)]
+    fn follow(&self, phase: &mut usize, times: &[f64], words: &[u64], out: &mut [Epoch]) -> usize {
+        let (mut state, mut seen, mut gap, mut hidden) = (self.chain.state(*phase), 0, 0.0, false);
+        for (time, &word) in zip(times, words) {
+            let next = self.chain.step(&mut state, word);
+            let Epoch { gap: mean, arrives, observes, regenerates } = next.epoch;
+            gap += time * mean;
+            out[seen] = Epoch { gap, arrives, observes, regenerates };
+            (*phase, gap, hidden) = (next.phase, gap * next.hidden, !(arrives | observes));
+            seen += usize::from(!hidden);
+        }
+        seen + usize::from(hidden)
+    }
 }
 
-/// Makes a move for each of `times`. Returns the number of epochs written, of which the last may be one that is hidden.
-#[inline(never)]
-fn follow(moves: &Chain<Move>, phase: &mut State, times: &[f64], words: &[u64], out: &mut [Epoch]) -> usize {
-    let (mut seen, mut gap, mut hidden) = (0, 0.0, false);
-    for (time, &word) in times.iter().zip(words) {
-        let next = moves.step(phase, word);
-        gap += time * next.epoch.gap;
-        let Epoch { arrives, observes, regenerates, .. } = next.epoch;
-        out[seen] = Epoch { gap, arrives, observes, regenerates };
-        (gap, hidden) = (gap * next.hidden, !(arrives | observes));
-        seen += usize::from(!hidden);
+impl Run {
+    /// Writes an epoch for each of `times`, until a word says that the phase changes. Returns their number.
+    #[inline(never)]
+    fn follow(&self, times: &[f64], words: &[u64], out: &mut [Epoch]) -> usize {
+        let Self { bounds: [arriving, keeping], arrival } = *self;
+        for (kept, ((time, &word), epoch)) in zip(zip(times, words), out).enumerate() {
+            if word >= keeping {
+                return kept;
+            }
+            let (gap, arrives) = (time * arrival.gap, word < arriving);
+            *epoch = Epoch { gap, arrives, observes: !arrives, regenerates: arrives & arrival.regenerates };
+        }
+        times.len()
     }
-    seen + usize::from(hidden)
 }
 
 pub struct Markovian {
-    unobserved: Chain<Move>,
-    observed: Chain<Move>,
+    unobserved: Moves,
+    observed: Moves,
     stationary: Choice,
     regeneration_phase: usize,
 }
@@ -88,8 +151,8 @@ impl Markovian {
         let entered = regeneration_phase < process.phases() && process.d1.column(regeneration_phase).sum() > 0.0;
         Error::unless(entered, "no arrival leads to the phase of regeneration")?;
         Ok(Self {
-            unobserved: moves(process, 0.0, regeneration_phase),
-            observed: moves(process, OBSERVERS * process.rate(), regeneration_phase),
+            unobserved: Moves::new(process, 0.0, regeneration_phase),
+            observed: Moves::new(process, OBSERVERS * process.rate(), regeneration_phase),
             stationary: Choice::new(process.stationary.as_slice()),
             regeneration_phase,
         })
@@ -100,7 +163,7 @@ impl Arrivals for Markovian {
     fn gaps(&self, mut stream: Stream) -> VariateBuffer<'_> {
         let mut first = [0];
         self.stationary.fill(&mut stream, &mut first);
-        let mut epochs = VariateBuffer::new(path(&self.unobserved, first[0] as usize, stream));
+        let mut epochs = self.unobserved.path(first[0] as usize, stream);
         VariateBuffer::new(move |out: &mut [f64]| {
             for gap in out {
                 let mut epoch = epochs.next();
@@ -115,10 +178,44 @@ impl Arrivals for Markovian {
 
     fn epochs(&self, stream: Stream) -> VariateBuffer<'_, Epoch> {
         let first = Epoch { observes: false, ..Epoch::poisson(0.0) };
-        VariateBuffer::new(path(&self.observed, self.regeneration_phase, stream)).after(first)
+        self.observed.path(self.regeneration_phase, stream).after(first)
     }
 
     fn is_memoryless(&self) -> bool {
         false
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use nalgebra::DMatrix;
+
+    /// The gaps have the mean α(-D₀)⁻¹1 and the second moment 2α(-D₀)⁻²1.
+    #[test]
+    fn epochs_have_the_right_rates_with_runs_and_without() {
+        for (speed, in_runs) in [(0.02, true), (1.0, false)] {
+            let d0 = DMatrix::from_row_slice(3, 3, &[0.0, 1.0, 0.0, 0.0, 0.0, 2.0, 1.0, 0.5, 0.0]) * speed;
+            let d1 = DMatrix::from_row_slice(3, 3, &[3.0, 0.0, speed, 0.0, 0.0, 0.0, 0.0, speed, 0.5]);
+            let process = Process::new(d0, d1).unwrap();
+            let arrivals = Markovian::new(&process, 2).unwrap();
+            assert_eq!(arrivals.observed.runs.len(), if in_runs { 3 } else { 0 });
+            let mut epochs = arrivals.epochs(Stream::new(1, 0));
+            let [mut time, mut gap, mut squares, mut arrived, mut observed, mut regenerated] = [0.0; 6];
+            for epoch in std::iter::repeat_with(|| epochs.next()).take(8_000_000) {
+                (time, gap) = (time + epoch.gap, gap + epoch.gap);
+                if epoch.arrives {
+                    (arrived, squares, gap) = (arrived + 1.0, squares + gap * gap, 0.0);
+                }
+                observed += f64::from(u8::from(epoch.observes));
+                regenerated += f64::from(u8::from(epoch.regenerates));
+            }
+            let (rate, wait) = (process.rate(), process.time_to_arrival());
+            let expected =
+                [rate, OBSERVERS * rate, process.arrivals()[2], 2.0 * (process.arrivals() * &wait * &wait).sum()];
+            for (found, expected) in zip([arrived, observed, regenerated, squares], expected) {
+                assert!((found / time / expected - 1.0).abs() < 0.02, "{} for {expected}", found / time);
+            }
+        }
     }
 }

@@ -3,21 +3,20 @@
 //! There is no clock to lose precision: a sojourn is the sum of the customer's own time at the server and of the
 //! sojourns of those who stood directly above it.
 //!
-//! For what is hard to predict, such as the end of a busy period, the loop does not branch: it writes a row in any case,
-//! and advances the index only if the row is wanted.
+//! Most of the time would go to branches that cannot be predicted. So where it can, the loop writes a row in any case,
+//! and advances the index only if the row is wanted. That is how a newcomer departs who is never interrupted.
 
 use super::super::arrivals::Epoch;
 use super::super::column::LANES;
 use super::super::reserve;
 use super::super::tally::Counts;
 use super::super::variates::VariateBuffer;
-use super::Lifo;
-use super::event_log::EventLog;
+use super::event_log::{EventLog, SpareRows};
+use super::{Lifo, positive_part};
 use crate::Result;
 use crate::numerics::vector::simd_dispatch;
 use crate::rule::Preemption;
 use std::hint::select_unpredictable;
-use std::iter::once;
 
 /// The most blocks in a log. Each has up to `LANES` epochs, and as many departures.
 const BLOCKS: usize = 4;
@@ -64,13 +63,13 @@ pub(super) struct Stack {
 pub(super) struct EventLoop<'a, R> {
     model: &'a Lifo,
     rule: R,
-    /// An epoch for each customer; see [`Epoch::BATCH_MATE`].
+    /// An epoch for each customer; see [`Epoch::BATCH_MATE`]. The gap of the first is what remains of it.
     epochs: VariateBuffer<'a, Epoch>,
     services: VariateBuffer<'a>,
     pub stack: &'a mut Stack,
     depth: usize,
-    /// The next epoch, with the time until it.
-    next: Epoch,
+    /// Whether the first epoch regenerates.
+    regenerates: bool,
     /// How long the visit in progress has lasted, through epochs that did not preempt it.
     lasted: f64,
     period: Period,
@@ -83,11 +82,10 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
     pub fn new(
         model: &'a Lifo,
         rule: R,
-        mut epochs: VariateBuffer<'a, Epoch>,
+        epochs: VariateBuffer<'a, Epoch>,
         services: VariateBuffer<'a>,
         stack: &'a mut Stack,
     ) -> Self {
-        let next = epochs.next();
         stack.customers.resize(32, Customer::default());
         stack.customers[0] = Customer { work: f64::NAN, ..Customer::default() };
         Self {
@@ -97,7 +95,7 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
             services,
             stack,
             depth: 0,
-            next,
+            regenerates: true,
             lasted: 0.0,
             period: Period::default(),
             floor: None,
@@ -109,11 +107,11 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
     }
 
     pub fn at_regeneration(&self) -> bool {
-        self.depth == 0 && self.next.regenerates
+        self.depth == 0 && self.regenerates
     }
 
     pub fn close(&mut self) {
-        self.next = Epoch::NEVER;
+        self.regenerates = true;
         self.epochs = VariateBuffer::constant(Epoch::NEVER);
     }
 
@@ -155,91 +153,107 @@ impl<'a, R: Preemption> EventLoop<'a, R> {
         let Stack { customers, log } = self.stack;
         let (stack, rule, floor) = (&mut customers[..], self.rule, self.floor.unwrap_or(0));
         let (room, draws) = (self.model.capacity - floor, 1 + usize::from(R::REDRAWS));
-        let (epochs, services) = (self.epochs.peek(LANES), self.services.peek(draws * LANES));
-        let (mut depth, mut period, mut lasted) = (self.depth, self.period, self.lasted);
-        let (mut epoch, mut gap, mut remaining) = (&self.next, self.next.gap, stack[depth].work - lasted);
-        let [mut reached, mut drawn, mut departed, mut ended, mut found_busy] = [0; 5];
-        let (mut to_come, mut regenerations) = (wanted.min(LANES as u64 + 1) as i64, 0);
-        let rows = log.spare_rows();
-        'block: while reached < LANES && depth + 1 < stack.len() {
-            while remaining <= gap {
-                if departed == LANES {
+        let (epochs, services) = (self.epochs.peek_mut(LANES + 1), self.services.peek(draws * LANES));
+        let (mut depth, mut lasted, mut gap) = (self.depth, self.lasted, epochs[0].gap);
+        let [mut reached, mut drawn, mut found_busy, mut found_idle, mut regenerations] = [0; 5];
+        // The customers who are wanted have arrived when this epoch is reached.
+        let mut enough = wanted.min(2 * LANES as u64) as usize;
+        let mut out =
+            Departures::<DETAILED> { rows: log.spare_rows(), floor, departed: 0, ended: 0, period: self.period };
+        'block: while reached | out.departed < LANES && depth + 1 < stack.len() {
+            while stack[depth].work - lasted <= gap {
+                if out.departed == LANES - 1 {
                     break 'block;
                 }
-                let (top, row) = (&stack[depth], departed % LANES);
-                let sojourn = top.sojourn();
-                rows.sojourn[row] = sojourn;
-                if DETAILED {
-                    (rows.dilated[row], rows.wasted[row]) = (top.own + top.lost, top.overhead + top.lost);
-                    rows.visits[row] = top.preemptions.wrapping_add(1);
-                    period.customers = period.customers.wrapping_add(1);
-                    period.longest_queue = period.longest_queue.max((floor + depth) as u32);
-                    rows.period_lengths[ended % LANES] = sojourn;
-                    rows.period_customers[ended % LANES] = period.customers;
-                    rows.period_maxima[ended % LANES] = period.longest_queue;
-                    ended += usize::from(depth == 1);
-                    period = select_unpredictable(depth == 1, Period::default(), period);
-                }
-                (departed, depth) = (departed + 1, depth - 1);
-                stack[depth].waited += sojourn;
-                (gap, remaining, lasted) = (gap - remaining, stack[depth].work, 0.0);
+                let top = stack[depth];
+                out.add(&top, depth, true);
+                (depth, gap, lasted) = (depth - 1, gap - (top.work - lasted), 0.0);
+                stack[depth].waited += top.sojourn();
             }
+
+            let (epoch, top) = (epochs[reached], &stack[depth]);
             let regenerates = epoch.regenerates & (depth == 0);
-            if to_come <= 0 && regenerates {
+            if reached >= enough && regenerates {
                 break;
             }
-            let top = &mut stack[depth];
             lasted += positive_part(gap);
-            remaining = top.work - lasted;
             if DETAILED {
-                let row = found_busy % LANES;
+                let (rows, row, remaining) = (&mut out.rows, found_busy % LANES, top.work - lasted);
                 (rows.present[row], rows.workload[row]) = ((floor + depth) as u32, top.beneath + remaining);
                 (rows.age[row], rows.remaining[row]) = (top.kept + lasted, remaining);
+                found_busy += usize::from(epoch.observes & (depth > 0));
             }
-            found_busy += usize::from(epoch.observes & (depth > 0));
-            regenerations += u64::from(regenerates);
-            to_come -= i64::from(epoch.arrives);
-            if epoch.arrives & (depth < room) {
-                // A customer whose batch mate arrives has lasted no time, so the rule leaves it as it is. Only a new
-                // draw must be kept from it, and from the idle server: that goes to the place of the newcomer.
-                let preempts = (depth > 0) & (gap >= 0.0);
-                let host = &mut stack[depth + usize::from(R::REDRAWS & !preempts)];
-                let kept = rule.kept(lasted, 0.0);
-                host.lost += lasted - kept;
-                host.work = rule.work_on_return(host.work, kept, || services[drawn]);
-                if R::REDRAWS {
-                    (host.own, drawn) = (host.work, drawn + usize::from(preempts));
-                }
-                if DETAILED {
-                    host.kept += kept;
-                    host.preemptions = host.preemptions.wrapping_add(u32::from(preempts));
-                }
-                let (beneath, overhead) = (stack[depth].beneath + stack[depth].work, rule.overhead(services[drawn]));
-                (remaining, lasted, depth, drawn) = (services[drawn] + overhead, 0.0, depth + 1, drawn + 1);
-                let newcomer = &mut stack[depth];
-                (newcomer.work, newcomer.own, newcomer.lost, newcomer.waited) = (remaining, remaining, 0.0, 0.0);
-                if DETAILED {
-                    (newcomer.overhead, newcomer.beneath) = (overhead, positive_part(beneath));
-                    (newcomer.kept, newcomer.preemptions) = (0.0, 0);
-                }
+            found_idle += usize::from(epoch.observes & (depth == 0));
+            regenerations += usize::from(regenerates);
+            let preempts = (depth > 0) & (gap >= 0.0);
+            (reached, gap) = (reached + 1, epochs[reached + 1].gap);
+            if !epoch.arrives || depth == room {
+                enough += usize::from(!epoch.arrives);
+                continue;
             }
-            (epoch, gap, reached) = (&epochs[reached], epochs[reached].gap, reached + 1);
+
+            // A customer whose batch mate arrives has lasted no time, so the rule leaves it as it is. Only a new draw
+            // must be kept from it, and from the idle server: that goes to the place of the newcomer.
+            let (host, kept) = (&mut stack[depth + usize::from(R::REDRAWS & !preempts)], rule.kept(lasted, 0.0));
+            host.lost += std::mem::take(&mut lasted) - kept;
+            host.work = rule.work_on_return(host.work, kept, || services[drawn]);
+            if R::REDRAWS {
+                (host.own, drawn) = (host.work, drawn + usize::from(preempts));
+            }
+            if DETAILED {
+                (host.kept, host.preemptions) = (host.kept + kept, host.preemptions.wrapping_add(u32::from(preempts)));
+            }
+
+            let overhead = rule.overhead(services[drawn]);
+            let (work, beneath) = (services[drawn] + overhead, positive_part(stack[depth].beneath + stack[depth].work));
+            let newcomer = Customer { work, own: work, ..Customer::default() };
+            let newcomer = if DETAILED { Customer { overhead, beneath, ..newcomer } } else { newcomer };
+            let departs = work <= gap;
+            let served = if departs { work } else { 0.0 };
+            out.add(&newcomer, depth + 1, departs);
+            (stack[depth].waited, stack[depth + 1]) = (stack[depth].waited + served, newcomer);
+            (depth, gap, drawn) = (depth + usize::from(!departs), gap - served, drawn + 1);
         }
-        let customers = (wanted.min(LANES as u64 + 1) as i64 - to_come) as u64;
-        let observations =
-            once(&self.next).chain(&epochs[..reached]).map(|epoch| u64::from(epoch.observes)).sum::<u64>()
-                - u64::from(epoch.observes);
-        let (lost, found_idle) = (customers - (departed + depth - self.depth) as u64, observations - found_busy as u64);
+        let Departures { departed, ended, period, .. } = out;
+        let count = |flag: fn(&Epoch) -> bool| epochs[..reached].iter().filter(|epoch| flag(epoch)).count() as u64;
+        let (customers, observations) = (count(|epoch| epoch.arrives), count(|epoch| epoch.observes));
+        let lost = customers - (departed + depth - self.depth) as u64;
+        let (found_idle, regenerations) = (found_idle as u64, regenerations as u64);
         log.counts.add(&Counts { customers, lost, observations, found_idle, regenerations });
         log.keep_rows::<DETAILED>(departed, found_busy, ended);
-        (self.depth, self.period, self.lasted, self.next) = (depth, period, lasted, Epoch { gap, ..*epoch });
+        (self.depth, self.period, self.lasted) = (depth, period, lasted);
+        (epochs[reached].gap, self.regenerates) = (gap, epochs[reached].regenerates);
         self.epochs.skip(reached);
         self.services.skip(drawn);
     }
 }
 
-/// It is 0 for NaN.
-#[inline(always)]
-fn positive_part(time: f64) -> f64 {
-    if time > 0.0 { time } else { 0.0 }
+/// Logs the departures of one block, and the busy periods that they end.
+struct Departures<'a, const DETAILED: bool> {
+    rows: SpareRows<'a>,
+    floor: usize,
+    departed: usize,
+    ended: usize,
+    period: Period,
+}
+
+impl<const DETAILED: bool> Departures<'_, DETAILED> {
+    /// Writes a row, and keeps it if the customer `departs`.
+    #[inline(always)]
+    fn add(&mut self, customer: &Customer, depth: usize, departs: bool) {
+        let (rows, row) = (&mut self.rows, self.departed % LANES);
+        rows.sojourn[row] = customer.sojourn();
+        self.departed += usize::from(departs);
+        if DETAILED {
+            (rows.dilated[row], rows.wasted[row]) = (customer.own + customer.lost, customer.overhead + customer.lost);
+            rows.visits[row] = customer.preemptions.wrapping_add(1);
+            let customers = self.period.customers.wrapping_add(u32::from(departs));
+            let longest_queue = self.period.longest_queue.max((self.floor + depth) as u32);
+            let (row, ends) = (self.ended % LANES, departs & (depth == 1));
+            rows.period_lengths[row] = customer.sojourn();
+            (rows.period_customers[row], rows.period_maxima[row]) = (customers, longest_queue);
+            self.ended += usize::from(ends);
+            self.period = select_unpredictable(ends, Period::default(), Period { customers, longest_queue });
+        }
+    }
 }

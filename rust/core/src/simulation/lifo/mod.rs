@@ -125,3 +125,9 @@ impl Model for Lifo {
         with_rule!(self.rule, rule => Box::new(LifoQueue::new(self, rule, streams, &mut workspace.lifo)))
     }
 }
+
+/// It is 0 for NaN.
+#[inline(always)]
+fn positive_part(time: f64) -> f64 {
+    if time > 0.0 { time } else { 0.0 }
+}

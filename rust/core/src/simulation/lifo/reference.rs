@@ -149,14 +149,13 @@ fn models() -> impl Iterator<Item = Lifo> {
     })
 }
 
+fn bursty(model: Lifo) -> Lifo {
+    let [d0, d1] = [[0.0, 0.02, 0.2, 0.0], [0.04, 0.0, 0.1, 0.5]].map(|rates| DMatrix::from_row_slice(2, 2, &rates));
+    Lifo { arrivals: Arc::new(Markovian::new(&Process::new(d0, d1).unwrap(), 1).unwrap()), ..model }
+}
+
 #[test]
 fn the_event_loop_equals_the_reference() {
-    let bursts = Process::new(
-        DMatrix::from_row_slice(2, 2, &[0.0, 0.02, 0.2, 0.0]),
-        DMatrix::from_row_slice(2, 2, &[0.04, 0.0, 0.1, 0.5]),
-    )
-    .unwrap();
-    let bursty = |model| Lifo { arrivals: Arc::new(Markovian::new(&bursts, 1).unwrap()), ..model };
     let single = markov_queue(0.001, "resume", None);
     let large_batches = Lifo { batch_sizes: vec![700], largest_batch: 700, ..single };
     let statistics = statistics(TIMES.into_iter().chain(NUMBERS));
@@ -195,7 +194,9 @@ fn the_forest_agrees_with_the_reference() {
 #[test]
 fn a_measure_is_the_same_whatever_else_is_tallied() {
     let all = statistics(TIMES.into_iter().chain(NUMBERS));
-    for (model, budget) in models().flat_map(|model| [(model.clone(), Some(usize::MAX)), (model, Some(300))]) {
+    for (model, budget) in
+        models().chain(models().map(bursty)).flat_map(|model| [(model.clone(), Some(usize::MAX)), (model, Some(300))])
+    {
         let together = group(&model, &all, 1, 3000, budget);
         for (slot, statistic) in all.chunks(1).enumerate() {
             let alone = group(&model, statistic, 1, 3000, budget);

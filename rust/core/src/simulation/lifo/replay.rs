@@ -2,7 +2,7 @@
 
 use super::super::variates::VariateBuffer;
 use super::super::{Streams, reserve};
-use super::Lifo;
+use super::{Lifo, positive_part};
 use crate::numerics::vector::simd_dispatch;
 use crate::random::{Sample, Stream};
 use crate::rule::{Preemption, with_rule};
@@ -87,8 +87,7 @@ impl Server {
     /// Without it, a service of 0.2 from time 0.1 would be preempted at 0.3.
     #[inline(always)]
     fn slack(&self, now: f64) -> f64 {
-        let slack = self.rounding * (now.abs() + 4.0 * (now - self.busy_since));
-        if slack > 0.0 { slack } else { 0.0 }
+        positive_part(self.rounding * (now.abs() + 4.0 * (now - self.busy_since)))
     }
 
     /// Lets all depart who finish by `now`.
@@ -117,7 +116,7 @@ impl Server {
         // A visit that lasted no time is no preemption.
         if (served > self.slack(now)) | (self.start == 0.0) {
             let kept = rule.kept(served, self.slack(now));
-            let lost = if served > kept { served - kept } else { 0.0 };
+            let lost = positive_part(served - kept);
             observer.visit(self.visit(top, served, now, Some(lost)));
             top.work = rule.work_on_return(top.work, kept, || redraws.next());
             (top.visits, top.wasted) = (top.visits + 1, top.wasted + lost);
