@@ -15,7 +15,7 @@ from lifoq.laws import Exponential
 from lifoq.laws.convert import as_service
 from lifoq.laws.scipy.adapter import describe
 from lifoq.lifo.in_service import InService
-from lifoq.lifo.markovian.lengths import PhasedMaxQueueLength
+from lifoq.lifo.markovian.lengths import MarkovianMaxQueueLength
 from lifoq.lifo.max_queue import MaxQueueLength
 from lifoq.lifo.occupancy import MAX_CAPACITY
 from lifoq.lifo.rules import Rule, as_rule
@@ -152,7 +152,7 @@ class PreemptiveLIFO(Frozen, SimulatedLIFO):
         return self._solver.busy_period_customers()
 
     @cached_property
-    def max_queue_length(self) -> MaxQueueLength | PhasedMaxQueueLength:
+    def max_queue_length(self) -> MaxQueueLength | MarkovianMaxQueueLength:
         """The most customers present at once in a busy period; ``.given(initial=k)`` if it begins with k."""
         return self._solver.max_queue_length()
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from lifoq import _core as core
 from lifoq._checks import Floats
+from lifoq._numerics.arrays import Complexes
 from lifoq._numerics.bisection import Condition, bisect_each
 
 # The aliasing error is exp(-_SHIFT). Of the terms of the series, the last `_AVERAGED` are tapered.
@@ -30,7 +31,7 @@ def search(
     k = np.arange(_TERMS)
     binomials = [math.comb(_AVERAGED, j) / 2**_AVERAGED for j in range(_AVERAGED + 1)]
     weights = (-1.0) ** k * np.append(np.ones(_TERMS - _AVERAGED), np.cumsum(binomials)[-2::-1]) / np.where(k, 1, 2)
-    nodes = 0.5 * _SHIFT + 1j * np.pi * k
+    nodes: Complexes = np.asarray(0.5 * _SHIFT + 1j * np.pi * k, complex)
 
     @cache
     def log_tail(octave: int) -> float:

@@ -38,7 +38,7 @@ mod _core {
     #[pymodule_export]
     use crate::markov::{Expectation, PyProcess, baum_welch_expectation};
     #[pymodule_export]
-    use crate::matrix::{Bounded, LeastRoot, PyMatrixQueue, PyOverflows, PyStationary};
+    use crate::matrix::{Bounded, LeastRoot, PyMatrixQueue, PyMaxQueueRecursion, PyStationary};
     #[pymodule_export]
     use crate::quadrature::{Parts, PyDensity};
     #[pymodule_export]

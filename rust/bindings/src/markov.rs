@@ -1,7 +1,7 @@
 //! Markovian arrival processes, and the loop of their fit.
 
 use lifoq_core::exact::matrix::uninterrupted::uninterrupted;
-use lifoq_core::markov::baum_welch::{self, Chain};
+use lifoq_core::markov::baum_welch::{self, HiddenChain};
 use lifoq_core::markov::{Process, TimeScales};
 use lifoq_core::numerics::matrix::gth;
 use nalgebra::RowDVector;
@@ -73,7 +73,7 @@ pub fn baum_welch_expectation(
     boundaries: PyReadonlyArray1<f64>,
 ) -> PyResult<Expectation> {
     let (gaps, boundaries) = (gaps.as_slice()?, boundaries.as_slice()?);
-    let chain = Chain { rates: &rates, shape, transitions: &from_numpy(transitions), initial: &initial };
+    let chain = HiddenChain { rates: &rates, shape, transitions: &from_numpy(transitions), initial: &initial };
     let found = interruptible(py, |interrupted| baum_welch::expectation(gaps, &chain, boundaries, interrupted))?;
     Ok(Expectation {
         log_likelihood: found.log_likelihood,

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use lifoq_core::Rule;
-use lifoq_core::exact::matrix::levels::{Overflows, Places};
-use lifoq_core::exact::matrix::passage::Queue;
+use lifoq_core::exact::matrix::MatrixQueue;
+use lifoq_core::exact::matrix::levels::{CapacityRecursion, MaxQueueRecursion};
 use lifoq_core::exact::matrix::stationary::Stationary;
 use lifoq_core::numerics::matrix::non_negative;
 use nalgebra::RowDVector;
@@ -17,7 +17,7 @@ use crate::signals::interruptible;
 use crate::transform::PyTransform;
 
 #[pyclass(name = "MatrixQueue", module = "lifoq._core", frozen)]
-pub struct PyMatrixQueue(Arc<Queue>);
+pub struct PyMatrixQueue(Arc<MatrixQueue>);
 
 #[pymethods]
 impl PyMatrixQueue {
@@ -30,7 +30,7 @@ impl PyMatrixQueue {
         batch_tail: Vec<f64>,
     ) -> PyResult<Self> {
         let kernel = interruptible(py, |_| rule.0.matrix_kernel(&process.0, &service.0))?;
-        Ok(Self(Arc::new(Queue { process: process.0.clone(), kernel, batch_tail })))
+        Ok(Self(Arc::new(MatrixQueue { process: process.0.clone(), kernel, batch_tail })))
     }
 
     fn stationary(&self, py: Python<'_>) -> PyResult<Option<PyStationary>> {
@@ -45,15 +45,16 @@ impl PyMatrixQueue {
         })
     }
 
-    fn overflows(&self) -> PyOverflows {
-        PyOverflows(self.0.clone(), Overflows::new(self.0.process.phases()))
+    fn max_queue_recursion(&self) -> PyMaxQueueRecursion {
+        PyMaxQueueRecursion(self.0.clone(), MaxQueueRecursion::new(self.0.process.phases()))
     }
 
     /// The queue with the least capacity that loses at most `loss`, or else with `capacity`.
     fn bounded(&self, py: Python<'_>, service: &PyService, capacity: usize, loss: f64) -> PyResult<Bounded> {
         let (capacity, found) = interruptible(py, |interrupted| {
             let process = &self.0.process;
-            let mut places = Places::new(process, &*Rule::named("resume", &[])?.matrix_kernel(process, &service.0)?);
+            let mut places =
+                CapacityRecursion::new(process, &*Rule::named("resume", &[])?.matrix_kernel(process, &service.0)?);
             places.extend(&self.0, capacity, loss, interrupted)?;
             Ok((places.capacity, places.results(process)))
         })?;
@@ -125,11 +126,11 @@ impl PyStationary {
     }
 }
 
-#[pyclass(name = "Overflows", module = "lifoq._core")]
-pub struct PyOverflows(Arc<Queue>, Overflows);
+#[pyclass(name = "MaxQueueRecursion", module = "lifoq._core")]
+pub struct PyMaxQueueRecursion(Arc<MatrixQueue>, MaxQueueRecursion);
 
 #[pymethods]
-impl PyOverflows {
+impl PyMaxQueueRecursion {
     fn advance(&mut self, py: Python<'_>, opening: Vec<f64>, count: usize) -> PyResult<Field> {
         // An interruption leaves the recursion where it was.
         let (mut next, opening) = (self.1.clone(), RowDVector::from_vec(opening));

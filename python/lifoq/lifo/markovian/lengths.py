@@ -45,7 +45,7 @@ class MatrixGeometricNumber(Count):
         return np.array([self._idle + point * self._masses.generating(point) for point in z], dtype=complex)
 
 
-class PhasedMaxQueueLength(Count):
+class MarkovianMaxQueueLength(Count):
     """The most customers present at once in a busy period.
 
     In an unstable queue it is infinite with some probability, at which ``sf`` levels off. Busy periods then begin in
@@ -58,7 +58,7 @@ class PhasedMaxQueueLength(Count):
         """``limit`` is the R that the recursion tends to, and ``escape`` the chance of never ending, if unstable."""
         self._provenance, self._opening, self._limit, self._escape = provenance, opening, limit, escape
         self._capacity: float = provenance.model.capacity or math.inf
-        self._recursion, self._listed = queue.overflows(), np.zeros(1)
+        self._recursion, self._listed = queue.max_queue_recursion(), np.zeros(1)
         # The terms after the last listed one, once the recursion has settled.
         self._rest: MatrixGeometric | None = None
 

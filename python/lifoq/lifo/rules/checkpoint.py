@@ -107,7 +107,7 @@ class Stretches(NamedTuple):
     masses: Floats
 
     @classmethod
-    def of(cls, rule: Checkpoint, service: Law, rate: float) -> "Stretches":
+    def of(cls, rule: Checkpoint, service: Law, rate: float, max_cuts: int = _MAX_CUTS) -> "Stretches":
         """Fine enough for arrivals up to this rate."""
         parts, interval = service._decomposition, rule.interval
         exact, pieces = [(parts.values, parts.masses)], min(math.ceil(rate * interval / 2), 400)
@@ -115,7 +115,7 @@ class Stretches(NamedTuple):
         for weight, table, *_ in parts.densities:
             coarse = table.atoms(np.empty(0))
             start = coarse.values[max(int(np.searchsorted(np.cumsum(coarse.masses), 1e-18)) - 1, 0)] // interval
-            cuts = interval * (start + np.arange(max(_MAX_CUTS // pieces, 64) * pieces + 1) / pieces)
+            cuts = interval * (start + np.arange(max(max_cuts // pieces, 64) * pieces + 1) / pieces)
             fine = table.atoms(np.append(cuts, cuts[-1] * 1.2 ** np.arange(1, 90)))
             times, masses, near = fine.values, weight * fine.masses, fine.values < cuts[-1]
             exact.append((times[near], masses[near]))

@@ -9,7 +9,7 @@ from lifoq.arrivals.batch import Batch
 from lifoq.distributions.law import Law
 from lifoq.laws import Exponential
 from lifoq.lifo.in_service import InService
-from lifoq.lifo.markovian.lengths import PhasedMaxQueueLength
+from lifoq.lifo.markovian.lengths import MarkovianMaxQueueLength
 from lifoq.lifo.max_queue import MaxQueueLength
 from lifoq.lifo.rules import Rule
 from lifoq.lifo.workload import WorkloadTail
@@ -70,7 +70,7 @@ class Solver(ABC):
     def sojourn_time(self) -> Law: ...
 
     @abstractmethod
-    def max_queue_length(self) -> MaxQueueLength | PhasedMaxQueueLength: ...
+    def max_queue_length(self) -> MaxQueueLength | MarkovianMaxQueueLength: ...
 
     def busy_period(self) -> Law:
         self.refuse("busy_period")

@@ -12,7 +12,7 @@ from lifoq._checks import Floats
 from lifoq.arrivals import MarkovianArrivals
 from lifoq.distributions.law import Law
 from lifoq.lifo.markovian import times
-from lifoq.lifo.markovian.lengths import MatrixGeometricNumber, PhasedMaxQueueLength
+from lifoq.lifo.markovian.lengths import MarkovianMaxQueueLength, MatrixGeometricNumber
 from lifoq.lifo.occupancy import MAX_CAPACITY
 from lifoq.lifo.solvers.base import CapacityStability, Solver
 from lifoq.results.count import Count
@@ -21,6 +21,8 @@ from lifoq.results.moments_only import CountMomentsOnly, MomentsOnly
 
 # A load that is greater, or infinite, counts as this in the search for the critical rate.
 _MAX_LOAD = 1e6
+# A large overloaded queue loses its excess. Under the repeat rules a small one can lose less, and is sought up to this.
+_OVERLOADED_CAPACITY = 4096
 
 
 class _MarkovianBase(Solver):
@@ -68,13 +70,13 @@ class _MarkovianBase(Solver):
         if self.has_batches:
             self.refuse(name)
 
-    def max_queue_length(self) -> PhasedMaxQueueLength:
+    def max_queue_length(self) -> MarkovianMaxQueueLength:
         self.require_single("max_queue_length")
         provenance = self.provenance("max_queue_length")
         if self._root and self.load() < 1:
-            return PhasedMaxQueueLength(provenance, self._queue, self._opening, self._root.rate_matrix, None)
+            return MarkovianMaxQueueLength(provenance, self._queue, self._opening, self._root.rate_matrix, None)
         root = self._queue.least_root()
-        return PhasedMaxQueueLength(provenance, self._queue, self._opening, root.rate_matrix, root.escape)
+        return MarkovianMaxQueueLength(provenance, self._queue, self._opening, root.rate_matrix, root.escape)
 
     def _bounded(self, capacity: int, loss: float = 0.0) -> core.Bounded:
         return self._queue.bounded(self.service._as_core_service(decomposed=False), capacity, loss)
@@ -83,11 +85,9 @@ class _MarkovianBase(Solver):
         self.require_single("buffer_size")
         if not self.service._has_moment(1):
             return math.inf
-        # An overloaded queue loses at least its excess however large it is. Under the repeat rules it can lose less
-        # when small, which a search to a few thousand places finds.
         load = self.load()
-        most = 1 if load == math.inf else 4096 if loss * load < load - 1 else MAX_CAPACITY
-        found = self._bounded(most, loss)
+        most = _OVERLOADED_CAPACITY if 1 / load < 1 - loss else MAX_CAPACITY
+        found = self._bounded(most if self.rule._has_moment(self.service, 1, self.gap_decay) else 1, loss)
         if found.loss_probability <= loss:
             return found.capacity
         if load > 1:

@@ -16,7 +16,7 @@ const BLOCK: usize = 2048;
 const MIN_LOG_RATIO: f64 = -150.0;
 
 /// In each state a gap is the sum of `shape` exponential times of that state's rate.
-pub struct Chain<'a> {
+pub struct HiddenChain<'a> {
     pub rates: &'a [f64],
     pub shape: f64,
     /// The probabilities of the state of the next gap. All are positive.
@@ -41,7 +41,7 @@ pub struct Expectation {
 
 pub fn expectation(
     gaps: &[f64],
-    chain: &Chain,
+    chain: &HiddenChain,
     boundaries: &[f64],
     interrupted: &dyn Fn() -> bool,
 ) -> Result<Expectation> {
@@ -94,7 +94,7 @@ fn product<const M: usize>(a: &[f64; M], b: &[f64; M]) -> [f64; M] {
 /// The same with M states, of which those beyond the chain's are never entered.
 fn padded<const M: usize>(
     gaps: &[f64],
-    chain: &Chain,
+    chain: &HiddenChain,
     boundaries: &[f64],
     interrupted: &dyn Fn() -> bool,
 ) -> Result<Expectation> {
@@ -188,7 +188,7 @@ mod tests {
             total += weight;
             path.windows(2).for_each(|pair| moves[(pair[0], pair[1])] += weight);
         }
-        let chain = Chain { rates: &rates, shape: 2.0, transitions: &transitions, initial: &initial };
+        let chain = HiddenChain { rates: &rates, shape: 2.0, transitions: &transitions, initial: &initial };
         let found = expectation(&gaps, &chain, &[], &|| false).unwrap();
         assert!((found.log_likelihood - total.ln()).abs() < 1e-13);
         assert!((found.moves - moves / total).amax() < 1e-13);

@@ -11,8 +11,8 @@ use std::sync::Arc;
 use super::restart::{self, Restart};
 use super::{Formulas, Preemption, Rule};
 use crate::exact::kernel::Kernel;
-use crate::exact::matrix::nodes::Clock;
-use crate::exact::matrix::{self, Section, Stay, product_cost};
+use crate::exact::matrix::nodes::Integrator;
+use crate::exact::matrix::{self, KernelValue, Section, product_cost};
 use crate::exact::{Part, Service};
 use crate::markov::Process;
 use crate::numerics::matrix::function::Diagonalised;
@@ -183,13 +183,13 @@ impl Formulas for Checkpoint {
     }
 
     fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
-        let clock = Clock::new(process);
-        let kernel = |service: &Service| restart::Phased::new(clock.clone(), service);
-        let least = NEGLIGIBLE_MASS * (-clock.scales.slowest() * self.period()).exp();
+        let integrator = Integrator::new(process);
+        let kernel = |service: &Service| restart::MatrixKernel::new(integrator.clone(), service);
+        let least = NEGLIGIBLE_MASS * (-integrator.scales.slowest() * self.period()).exp();
         let rows =
             self.rows(service).into_iter().filter(|row| row.mass > least || matches!(row.saves, Saves::Spread(_)));
         let rows = rows.map(|row| (kernel(&row.last), row)).collect();
-        Ok(Arc::new(Phased {
+        Ok(Arc::new(MatrixKernel {
             period: self.period(),
             stretch: kernel(&Service::constant(self.period())),
             rows,
@@ -283,14 +283,14 @@ impl Row {
     }
 }
 
-struct Phased {
+struct MatrixKernel {
     period: f64,
     phases: usize,
-    stretch: restart::Phased,
-    rows: Vec<(restart::Phased, Row)>,
+    stretch: restart::MatrixKernel,
+    rows: Vec<(restart::MatrixKernel, Row)>,
 }
 
-impl matrix::Kernel for Phased {
+impl matrix::Kernel for MatrixKernel {
     fn at(&self, s: C) -> Section<'_> {
         let needed = |row: &Row| s == C::ZERO || row.matters(s, self.period);
         let lasts = Vec::from_iter(self.rows.iter().map(|(kernel, row)| (row, needed(row).then(|| kernel.at(s)))));
@@ -298,7 +298,7 @@ impl matrix::Kernel for Phased {
         Box::new(move |interruptions| {
             let (saved, diagonalised) = (stretch(interruptions), OnceCell::new());
             // The saved stretches, and then what `later` gives for services of this total mass.
-            let after = |saves: &Saves, mass: f64, later: Stay| {
+            let after = |saves: &Saves, mass: f64, later: KernelValue| {
                 let [power, time] = match saves {
                     Saves::Fixed(0.0) => return later,
                     Saves::Fixed(1.0) => [saved.ending.clone(), saved.time.clone()],
@@ -313,13 +313,16 @@ impl matrix::Kernel for Phased {
                         [power, times(&sum, &saved.time)]
                     }
                 };
-                Stay { ending: times(&power, &later.ending), time: time.scale(mass) + times(&power, &later.time) }
+                KernelValue {
+                    ending: times(&power, &later.ending),
+                    time: time.scale(mass) + times(&power, &later.time),
+                }
             };
             // Horner's scheme over the fixed rows, from the longest.
             let (mut spread, mut fixed, mut mass, mut level) =
-                (Stay::zero(self.phases), Stay::zero(self.phases), 0.0, 0.0);
+                (KernelValue::zero(self.phases), KernelValue::zero(self.phases), 0.0, 0.0);
             for (row, last) in lasts.iter().rev() {
-                let mut stay = Stay::zero(self.phases);
+                let mut stay = KernelValue::zero(self.phases);
                 if let Some(last) = last {
                     stay.add(row.mass, &last(interruptions));
                 }
@@ -343,7 +346,7 @@ impl matrix::Kernel for Phased {
 }
 
 /// I - Ψ for one stretch. Its diagonal comes from the row sums, so a short stretch keeps its digits.
-fn shortfall(saved: &Stay, exits: &Vector) -> Diagonalised {
+fn shortfall(saved: &KernelValue, exits: &Vector) -> Diagonalised {
     let (mut matrix, sums): (Matrix, _) = (-&saved.ending, &saved.time * exits);
     set_row_sums(&mut matrix, &sums);
     Diagonalised::new(&matrix, &sums)

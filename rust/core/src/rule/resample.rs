@@ -36,7 +36,7 @@ impl Formulas for Resample {
 
     fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
         let (decay, pattern) = (process.decay(), Pattern::new(process));
-        Ok(Arc::new(Phased { process: process.clone(), service: service.clone(), decay, pattern }))
+        Ok(Arc::new(MatrixKernel { process: process.clone(), service: service.clone(), decay, pattern }))
     }
 }
 
@@ -89,14 +89,14 @@ impl Kernel for Scalar {
 }
 
 /// The attempts are independent, so there is one node: the means of F and A, which are functions of sI - D₀.
-struct Phased {
+struct MatrixKernel {
     process: Process,
     service: Service,
     decay: Diagonalised,
     pattern: Pattern,
 }
 
-impl matrix::Kernel for Phased {
+impl matrix::Kernel for MatrixKernel {
     fn at(&self, s: C) -> Section<'_> {
         let [ending, time] =
             self.decay.apply(|z| self.service.with_tail(z + s)).map(|mean| self.pattern.entries(&mean));

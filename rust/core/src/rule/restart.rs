@@ -11,7 +11,7 @@ use crate::Result;
 use crate::exact::attempts::{Attempts, around};
 use crate::exact::kernel::Kernel;
 use crate::exact::matrix::by_length::ByLength;
-use crate::exact::matrix::nodes::{Clock, Panel, panels};
+use crate::exact::matrix::nodes::{Integrator, Subinterval, subintervals};
 use crate::exact::matrix::workload::{Held, Repeated};
 use crate::exact::matrix::{self, Interruptions, Section};
 use crate::exact::{Part, Service};
@@ -51,7 +51,7 @@ impl Formulas for Restart {
     }
 
     fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
-        Ok(Arc::new(Phased::new(Clock::new(process), service)))
+        Ok(Arc::new(MatrixKernel::new(Integrator::new(process), service)))
     }
 }
 
@@ -230,30 +230,30 @@ fn psi_series(density: &dyn Transform, u: C, q: C) -> Lst {
 }
 
 /// The mean over S of the kernel of a constant service.
-pub(super) struct Phased {
-    clock: Arc<Clock>,
+pub(super) struct MatrixKernel {
+    integrator: Arc<Integrator>,
     service: Service,
-    panels: Vec<Panel>,
+    subintervals: Vec<Subinterval>,
 }
 
-impl Phased {
-    pub(super) fn new(clock: Arc<Clock>, service: &Service) -> Self {
-        Self { panels: panels(service, &clock.scales, 16.0), clock, service: service.clone() }
+impl MatrixKernel {
+    pub(super) fn new(integrator: Arc<Integrator>, service: &Service) -> Self {
+        Self { subintervals: subintervals(service, &integrator.scales, 16.0), integrator, service: service.clone() }
     }
 }
 
-impl matrix::Kernel for Phased {
+impl matrix::Kernel for MatrixKernel {
     fn at(&self, s: C) -> Section<'_> {
-        self.clock.pattern.section(s, &self.clock.attempts(&self.panels, s))
+        self.integrator.pattern.section(s, &self.integrator.attempts(&self.subintervals, s))
     }
 
     fn cost(&self, s: C) -> f64 {
-        self.clock.cost(&self.panels, s)
+        self.integrator.cost(&self.subintervals, s)
     }
 
     fn held(&self, interruptions: &Interruptions) -> Option<Box<dyn Held>> {
         let (time, service) =
-            (ByLength::new(&self.clock, &self.service, interruptions), self.service.transform.clone());
-        Some(Box::new(Repeated::new(time, service, &self.clock.process, interruptions.returns.clone())))
+            (ByLength::new(&self.integrator, &self.service, interruptions), self.service.transform.clone());
+        Some(Box::new(Repeated::new(time, service, &self.integrator.process, interruptions.returns.clone())))
     }
 }

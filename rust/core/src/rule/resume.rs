@@ -9,7 +9,7 @@ use crate::Result;
 use crate::exact::Service;
 use crate::exact::kernel::Kernel;
 use crate::exact::matrix::workload::Held;
-use crate::exact::matrix::{self, Interruptions, Section, Stay, product_cost};
+use crate::exact::matrix::{self, Interruptions, KernelValue, Section, product_cost};
 use crate::markov::Process;
 use crate::numerics::matrix::function::{Diagonalised, divided_difference};
 use crate::numerics::matrix::{Matrix, Vector, complex, set_row_sums, times};
@@ -31,7 +31,7 @@ impl Formulas for Resume {
     }
 
     fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
-        Ok(Arc::new(Phased { process: process.clone(), service: service.clone() }))
+        Ok(Arc::new(MatrixKernel { process: process.clone(), service: service.clone() }))
     }
 }
 
@@ -72,12 +72,12 @@ impl Kernel for Scalar {
 
 /// With M = sI - D₀ - D₁Z, Ψ is φ(M), and T is the transform of the service's tail at M.
 #[derive(Clone)]
-struct Phased {
+struct MatrixKernel {
     process: Process,
     service: Service,
 }
 
-impl Phased {
+impl MatrixKernel {
     fn argument(&self, Interruptions { returns, exits }: &Interruptions) -> Diagonalised {
         let mut argument = -(complex(&self.process.d0) + returns);
         set_row_sums(&mut argument, exits);
@@ -85,11 +85,11 @@ impl Phased {
     }
 }
 
-impl matrix::Kernel for Phased {
+impl matrix::Kernel for MatrixKernel {
     fn at(&self, _: C) -> Section<'_> {
         Box::new(|interruptions| {
             let [ending, time] = self.argument(interruptions).apply(|z| self.service.with_tail(z));
-            Stay { ending, time }
+            KernelValue { ending, time }
         })
     }
 
@@ -106,7 +106,7 @@ impl matrix::Kernel for Phased {
 /// A customer holds the rest of its service, whether it is being served or not: H(s) = U(s) D₁.
 struct Residual {
     argument: Diagonalised,
-    kernel: Phased,
+    kernel: MatrixKernel,
 }
 
 impl Held for Residual {

@@ -3,7 +3,7 @@
 //! Let F be the transform of an attempt that no arrival meets, and A its discounted time until the first arrival or
 //! its end. With N = (I - A D₁Z)⁻¹, Ψ is N F and T is N A. These are summed over the nodes of a quadrature rule.
 
-use super::{Interruptions, Section, Stay};
+use super::{Interruptions, KernelValue, Section};
 use crate::markov::Process;
 use crate::numerics::matrix::lanes::{Complexes, LANES, Lanes, Reals};
 use crate::numerics::matrix::{Matrix, gth};
@@ -73,7 +73,7 @@ impl Pattern {
         Box::new(move |interruptions| self.sum(&packed, interruptions))
     }
 
-    fn sum<T: Lanes>(&self, packed: &[T], Interruptions { returns, exits }: &Interruptions) -> Stay {
+    fn sum<T: Lanes>(&self, packed: &[T], Interruptions { returns, exits }: &Interruptions) -> KernelValue {
         let (phases, width) = (self.phases, self.phases + 1);
         let entry = |k: usize, j: usize| if j < phases { returns[(k, j)] } else { exits[k] };
         let rates: Vec<T> = (0..phases * width).map(|at| T::from_fn(|_| entry(at / width, at % width))).collect();
@@ -103,6 +103,6 @@ impl Pattern {
             },
         );
         let total = |part: usize| Matrix::from_iterator(phases, phases, sums.iter().map(|sum| sum[part].total()));
-        Stay { time: total(0), ending: total(1) }
+        KernelValue { time: total(0), ending: total(1) }
     }
 }

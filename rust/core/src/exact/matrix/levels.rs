@@ -2,8 +2,7 @@
 
 use nalgebra::{DMatrix, DVector, RowDVector};
 
-use super::passage::Queue;
-use super::{Interruptions, Kernel, Transition};
+use super::{Interruptions, Kernel, MatrixQueue, Transition};
 use crate::markov::Process;
 use crate::numerics::matrix::{complex, gth, non_negative};
 use crate::numerics::transform::C;
@@ -17,7 +16,7 @@ pub fn opening(process: &Process, ending: &DMatrix<f64>) -> RowDVector<f64> {
 /// A passage in which at most b customers are present at once has P(b) = Ψ(0, P(b - 1)), from P(0) = 0.
 /// Its complement is q(b) = T(0, P(b - 1)) D₁ q(b - 1), which needs no subtraction.
 #[derive(Clone)]
-pub struct Overflows {
+pub struct MaxQueueRecursion {
     within: Transition,
     /// q(b) is this vector, which sums to 1, times the exponential of the number.
     pub scaled: (DVector<f64>, f64),
@@ -25,7 +24,7 @@ pub struct Overflows {
     pub rate_matrix: DMatrix<f64>,
 }
 
-impl Overflows {
+impl MaxQueueRecursion {
     pub fn new(phases: usize) -> Self {
         let scaled = (DVector::repeat(phases, 1.0 / phases as f64), (phases as f64).ln());
         Self { within: Transition::zero(phases), scaled, rate_matrix: DMatrix::zeros(phases, phases) }
@@ -34,7 +33,7 @@ impl Overflows {
     /// log(opening q(b)) for the next `count` values of b.
     pub fn advance(
         &mut self,
-        queue: &Queue,
+        queue: &MatrixQueue,
         opening: &RowDVector<f64>,
         count: usize,
         interrupted: &dyn Fn() -> bool,
@@ -69,7 +68,7 @@ pub struct Bounded {
 }
 
 /// Means over the passage of a customer who has `capacity` places to itself and those above it, by phase.
-pub struct Places {
+pub struct CapacityRecursion {
     pub capacity: usize,
     ending: DMatrix<f64>,
     /// The customers lost and served, the length, and the sum of the sojourn times.
@@ -83,7 +82,7 @@ pub struct Places {
     settled: Option<DMatrix<f64>>,
 }
 
-impl Places {
+impl CapacityRecursion {
     /// The last place. Nobody preempts there, which is to `resume` after interruptions that take no time.
     pub fn new(process: &Process, resume: &dyn Kernel) -> Self {
         let stay = resume.at(C::ZERO)(&Interruptions::new(process, C::ZERO, &Transition::identity(process.phases())));
@@ -93,7 +92,13 @@ impl Places {
     }
 
     /// Adds places until there are `capacity`, or until the loss is at most `loss`.
-    pub fn extend(&mut self, queue: &Queue, capacity: usize, loss: f64, interrupted: &dyn Fn() -> bool) -> Result<()> {
+    pub fn extend(
+        &mut self,
+        queue: &MatrixQueue,
+        capacity: usize,
+        loss: f64,
+        interrupted: &dyn Fn() -> bool,
+    ) -> Result<()> {
         let (process, section) = (&queue.process, queue.kernel.at(C::ZERO));
         while self.capacity < capacity && !(loss > 0.0 && self.results(process).loss_probability <= loss) {
             if interrupted() {

@@ -6,6 +6,7 @@
 
 pub mod attempts;
 pub mod by_length;
+mod equation;
 pub mod levels;
 pub mod nodes;
 pub mod passage;
@@ -13,9 +14,19 @@ pub mod stationary;
 pub mod uninterrupted;
 pub mod workload;
 
+use std::sync::Arc;
+
 use crate::markov::Process;
 use crate::numerics::matrix::{Matrix, Vector, complex, times};
 use crate::numerics::transform::C;
+
+/// Batches of customers at one server.
+pub struct MatrixQueue {
+    pub process: Process,
+    pub kernel: Arc<dyn Kernel>,
+    /// P(X > 0), P(X > 1), ... for the size X of a batch.
+    pub batch_tail: Vec<f64>,
+}
 
 /// The transform of a time, with 1 less its row sums, which can be tiny.
 #[derive(Clone)]
@@ -53,12 +64,12 @@ impl Interruptions {
 
 /// Ψ and T. The complement of Ψ is T times the exits.
 #[derive(Clone)]
-pub struct Stay {
+pub struct KernelValue {
     pub ending: Matrix,
     pub time: Matrix,
 }
 
-impl Stay {
+impl KernelValue {
     pub fn zero(phases: usize) -> Self {
         Self { ending: Matrix::zeros(phases, phases), time: Matrix::zeros(phases, phases) }
     }
@@ -74,7 +85,7 @@ impl Stay {
 }
 
 /// A kernel at one s. At s = 0 it takes real interruptions only.
-pub type Section<'a> = Box<dyn Fn(&Interruptions) -> Stay + Send + Sync + 'a>;
+pub type Section<'a> = Box<dyn Fn(&Interruptions) -> KernelValue + Send + Sync + 'a>;
 
 /// The formulas of one rule, for one arrival process and service law.
 pub trait Kernel: Send + Sync {

@@ -1,7 +1,7 @@
 //! Quadrature over the length t of a service whose attempts all have that length.
 //!
-//! The integrand is a function of e^(D₀t) and of ζ = e^(-st). The range is cut into panels that the first is smooth on.
-//! A panel gets a Gauss rule of the service law while ζ turns slowly. Otherwise ζ is taken as a second variable: the
+//! The integrand is a function of e^(D₀t) and of ζ = e^(-st). The range is cut into subintervals that the first is smooth on.
+//! A subinterval gets a Gauss rule of the service law while ζ turns slowly. Otherwise ζ is taken as a second variable: the
 //! integrand is a short Fourier series in it, and each harmonic is integrated by Filon's method.
 
 use std::f64::consts::{PI, TAU};
@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use nalgebra::DVector;
 
 use super::attempts::{Attempt, Pattern};
-use super::{Interruptions, Stay};
+use super::{Interruptions, KernelValue};
 use crate::exact::Service;
 use crate::markov::{Process, TimeScales};
 use crate::numerics::matrix::{Matrix, complex, gth};
@@ -33,7 +33,7 @@ struct Node {
 }
 
 /// The services above `low` and up to `high`.
-pub struct Panel {
+pub struct Subinterval {
     pub low: f64,
     pub high: f64,
     pub mass: f64,
@@ -48,9 +48,9 @@ pub struct Panel {
 }
 
 /// Panels whose width is at most `reach` over the fastest rate that still matters there.
-pub fn panels(service: &Service, scales: &TimeScales, reach: f64) -> Vec<Panel> {
+pub fn subintervals(service: &Service, scales: &TimeScales, reach: f64) -> Vec<Subinterval> {
     let ((first, last), slowest) = (service.range(), scales.slowest());
-    let (mut panels, mut low, mut most) = (Vec::<Panel>::new(), 0.0_f64, f64::NEG_INFINITY);
+    let (mut subintervals, mut low, mut most) = (Vec::<Subinterval>::new(), 0.0_f64, f64::NEG_INFINITY);
     loop {
         let width = (reach / scales.fastest_at(low)).min(low.max(2.0 / scales.fastest_at(0.0)));
         let far = low * slowest > HORIZON;
@@ -68,7 +68,16 @@ pub fn panels(service: &Service, scales: &TimeScales, reach: f64) -> Vec<Panel> 
             most = most.max(mass.ln() + slowest * from);
             if log_share > most - 2.0 * DIGITS {
                 let (gauss, chebyshev) = Default::default();
-                panels.push(Panel { low: from, high: to, mass, law, atoms, log_share, gauss, chebyshev });
+                subintervals.push(Subinterval {
+                    low: from,
+                    high: to,
+                    mass,
+                    law,
+                    atoms,
+                    log_share: log_share.min(0.0),
+                    gauss,
+                    chebyshev,
+                });
             }
         }
         if high >= last {
@@ -76,12 +85,10 @@ pub fn panels(service: &Service, scales: &TimeScales, reach: f64) -> Vec<Panel> 
         }
         low = high;
     }
-    // Under Erlang gaps the time grows more slowly than e^(slowest t), so the shares are left as bounds.
-    panels.iter_mut().for_each(|panel| panel.log_share = panel.log_share.min(0.0));
-    panels
+    subintervals
 }
 
-enum Choice {
+enum Method {
     /// No attempt is completed in time to matter.
     Never,
     /// An index into `ORDERS`.
@@ -89,20 +96,20 @@ enum Choice {
     Harmonics(usize),
 }
 
-/// What all the services of a model share.
-pub struct Clock {
+/// What the integrals over all the services of a model share.
+pub struct Integrator {
     pub process: Process,
     pub pattern: Pattern,
     pub scales: TimeScales,
 }
 
-impl Clock {
+impl Integrator {
     pub fn new(process: &Process) -> Arc<Self> {
         Arc::new(Self { process: process.clone(), pattern: Pattern::new(process), scales: TimeScales::new(process) })
     }
 
     /// The stay at s = 0 of a service of this length.
-    pub fn constant(&self, length: f64, interruptions: &Interruptions) -> Stay {
+    pub fn constant(&self, length: f64, interruptions: &Interruptions) -> KernelValue {
         let Node { survival, integral, .. } = self.node(length, 1.0);
         let [time, ending] = [integral, survival].map(|entries| entries.into_iter().map(C::from).collect());
         self.pattern.section(C::ZERO, &[Attempt { weight: C::ONE, time, ending }])(interruptions)
@@ -116,39 +123,40 @@ impl Clock {
         Node { time, weight, survival, integral: self.pattern.entries(&integral) }
     }
 
-    fn choose(&self, panel: &Panel, s: C) -> Choice {
-        let (width, size) = (panel.high - panel.low, s.norm());
+    fn choose(&self, subinterval: &Subinterval, s: C) -> Method {
+        let (width, size) = (subinterval.high - subinterval.low, s.norm());
         // A discount bounds the time at the server, and with it the share of a long service.
-        let log_share = panel.log_share.min(panel.mass.ln() + (self.scales.fastest_at(0.0) / s.re).ln_1p());
-        let digits = DIGITS + log_share - s.re * panel.low;
-        if digits < -4.0 && s.re * panel.low > 4.0 {
-            return Choice::Never;
+        let log_share = subinterval.log_share.min(subinterval.mass.ln() + (self.scales.fastest_at(0.0) / s.re).ln_1p());
+        let digits = DIGITS + log_share - s.re * subinterval.low;
+        if digits < -4.0 && s.re * subinterval.low > 4.0 {
+            return Method::Never;
         }
         // A Gauss rule converges as fast as the Bernstein ellipse through the nearest pole is wide.
-        let rate = self.scales.fastest_at(panel.low);
+        let rate = self.scales.fastest_at(subinterval.low);
         let mut ellipse = (2.0 * PI / (rate * width)).asinh();
         if rate < self.scales.fastest_at(0.0) {
-            // The poles of the phases that have died out lie to the left of the panel.
-            ellipse = ellipse.min((1.0 + 0.7 * panel.low / width).acosh());
+            // The poles of the phases that have died out lie to the left of the subinterval.
+            ellipse = ellipse.min((1.0 + 0.7 * subinterval.low / width).acosh());
         }
         let smooth = 0.5 * digits / ellipse;
-        let fall = (size / self.scales.arrival_rate_after(panel.low)).ln() + s.re * panel.low;
+        // Each harmonic is smaller than the one before by this many e-folds. A Gauss rule must follow them all.
+        let fall = (size / self.scales.arrival_rate_after(subinterval.low)).ln() + s.re * subinterval.low;
         let harmonics = (digits / fall.max(1.5)).max(0.0);
-        let order =
-            smooth + 1.0 + (0.3 * size * width * (1.0 + harmonics) + (size * width * digits / 8.0).max(0.0).sqrt());
-        let place = ORDERS.partition_point(|&nodes| nodes < panel.atoms.len().min(order as usize + 1));
+        let oscillating = 0.3 * size * width * (1.0 + harmonics) + (size * width * digits / 8.0).max(0.0).sqrt();
+        let order = 1.0 + smooth + oscillating;
+        let place = ORDERS.partition_point(|&nodes| nodes < subinterval.atoms.len().min(order as usize + 1));
         let turns = (digits / fall.max(0.0)).clamp(1.0, MAX_HARMONICS).ceil() as usize;
         if place < ORDERS.len() || s == C::ZERO {
-            Choice::Gauss(place.min(ORDERS.len() - 1))
-        } else if panel.atoms.len() <= FILON_NODES * (turns + 1) && panel.law.is_atomic() {
-            Choice::Gauss(ORDERS.len())
+            Method::Gauss(place.min(ORDERS.len() - 1))
+        } else if subinterval.atoms.len() <= FILON_NODES * (turns + 1) && subinterval.law.is_atomic() {
+            Method::Gauss(ORDERS.len())
         } else {
-            Choice::Harmonics(turns)
+            Method::Harmonics(turns)
         }
     }
 
-    /// The nodes of the integral over these panels.
-    pub fn attempts(&self, panels: &[Panel], s: C) -> Vec<Attempt> {
+    /// The nodes of the integral over these subintervals.
+    pub fn attempts(&self, subintervals: &[Subinterval], s: C) -> Vec<Attempt> {
         let phases = self.process.phases();
         let shifted = Matrix::from_diagonal_element(phases, phases, s) - complex(&self.process.d0);
         let resolvent = shifted.clone().lu().try_inverse().unwrap_or(shifted * C::from(f64::NAN));
@@ -162,20 +170,23 @@ impl Clock {
             Attempt { weight, time: integral.zip(rest).map(|(a, b)| a + b).collect(), ending }
         };
         let (mut attempts, mut never) = (Vec::new(), 0.0);
-        for panel in panels {
-            match self.choose(panel, s) {
-                Choice::Never => never += panel.mass,
-                Choice::Gauss(place) => {
-                    let rule = || gauss_rule(&panel.atoms, ORDERS.get(place).copied().unwrap_or(usize::MAX));
-                    let nodes = || rule().into_iter().map(|(time, mass)| self.node(time, panel.mass * mass)).collect();
-                    let nodes = panel.gauss[place].get_or_init(nodes).iter();
+        for subinterval in subintervals {
+            match self.choose(subinterval, s) {
+                Method::Never => never += subinterval.mass,
+                Method::Gauss(place) => {
+                    let rule = || gauss_rule(&subinterval.atoms, ORDERS.get(place).copied().unwrap_or(usize::MAX));
+                    let nodes =
+                        || rule().into_iter().map(|(time, mass)| self.node(time, subinterval.mass * mass)).collect();
+                    let nodes = subinterval.gauss[place].get_or_init(nodes).iter();
                     attempts
                         .extend(nodes.map(|node| attempt(node, node.weight.into(), Lst::of_constant(node.time, s))));
                 }
-                Choice::Harmonics(turns) => {
-                    let nodes = || chebyshev_times(panel.low, panel.high).map(|time| self.node(time, 0.0)).collect();
-                    for (zeta, weights) in circle(panel, s, turns) {
-                        let nodes = panel.chebyshev.get_or_init(nodes).iter().zip(&weights);
+                Method::Harmonics(turns) => {
+                    let nodes = || {
+                        chebyshev_times(subinterval.low, subinterval.high).map(|time| self.node(time, 0.0)).collect()
+                    };
+                    for (zeta, weights) in circle(subinterval, s, turns) {
+                        let nodes = subinterval.chebyshev.get_or_init(nodes).iter().zip(&weights);
                         attempts.extend(nodes.map(|(node, &weight)| attempt(node, weight, Lst::from_value(zeta))));
                     }
                 }
@@ -189,26 +200,27 @@ impl Clock {
     }
 
     /// That of a sum over the `attempts`.
-    pub fn cost(&self, panels: &[Panel], s: C) -> f64 {
-        let cost = |panel: &Panel| match self.choose(panel, s) {
-            Choice::Never => 0.0,
-            Choice::Gauss(place) => {
-                panel.atoms.len().min(ORDERS.get(place).copied().unwrap_or(usize::MAX)) as f64 * self.pattern.cost()
+    pub fn cost(&self, subintervals: &[Subinterval], s: C) -> f64 {
+        let cost = |subinterval: &Subinterval| match self.choose(subinterval, s) {
+            Method::Never => 0.0,
+            Method::Gauss(place) => {
+                subinterval.atoms.len().min(ORDERS.get(place).copied().unwrap_or(usize::MAX)) as f64
+                    * self.pattern.cost()
             }
-            Choice::Harmonics(turns) => {
-                (FILON_NODES * (turns + 1)) as f64 * (self.pattern.cost() + 0.2 * panel.law.transform.cost(s))
+            Method::Harmonics(turns) => {
+                (FILON_NODES * (turns + 1)) as f64 * (self.pattern.cost() + 0.2 * subinterval.law.transform.cost(s))
             }
         };
-        panels.iter().map(cost).sum::<f64>() + self.pattern.cost()
+        subintervals.iter().map(cost).sum::<f64>() + self.pattern.cost()
     }
 }
 
 /// Values of ζ on a circle, each with weights at the Chebyshev times: a discrete Fourier transform of Filon's weights.
-fn circle(panel: &Panel, s: C, turns: usize) -> impl Iterator<Item = (C, DVector<C>)> {
-    let (radius, points) = ((-s.re * panel.low).exp(), turns as f64 + 1.0);
+fn circle(subinterval: &Subinterval, s: C, turns: usize) -> impl Iterator<Item = (C, DVector<C>)> {
+    let (radius, points) = ((-s.re * subinterval.low).exp(), turns as f64 + 1.0);
     let harmonic = |n: usize| {
-        let weights = filon_weights(&*panel.law.transform, panel.low, panel.high, s * n as f64);
-        weights.scale(panel.mass / points / radius.powi(n as i32))
+        let weights = filon_weights(&*subinterval.law.transform, subinterval.low, subinterval.high, s * n as f64);
+        weights.scale(subinterval.mass / points / radius.powi(n as i32))
     };
     let harmonics: Vec<DVector<C>> = (0..=turns).map(harmonic).collect();
     (0..=turns).map(move |point| {

@@ -8,12 +8,14 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector, RowDVector};
 
-use super::passage::{Image, Passage, Queue};
+use super::MatrixQueue;
+use super::equation::Image;
+use super::passage::Passage;
 use super::workload::Workload;
 use crate::numerics::matrix::{complex, gth, non_negative};
 
 pub struct Stationary {
-    pub queue: Arc<Queue>,
+    pub queue: Arc<MatrixQueue>,
     root: Image,
     pub load: f64,
     /// T1 and R.
@@ -24,7 +26,7 @@ pub struct Stationary {
 }
 
 impl Stationary {
-    pub fn new(queue: Arc<Queue>, root: Image) -> Self {
+    pub fn new(queue: Arc<MatrixQueue>, root: Image) -> Self {
         let (process, time) = (&queue.process, non_negative(&root.stay.time));
         let idle = gth::stationary(&(&process.d0 + non_negative(&root.interruptions.returns)));
         let (dilated, rate_matrix) = (time.column_sum(), &time * &process.d1);

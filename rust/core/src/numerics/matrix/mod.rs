@@ -1,5 +1,6 @@
 //! Small dense matrices: what nalgebra lacks for stiff Markov chains and for functions of a matrix.
 
+pub mod anderson;
 pub mod function;
 pub mod gth;
 pub mod lanes;
@@ -43,6 +44,16 @@ pub fn times(a: &Matrix, b: &Matrix) -> Matrix {
         },
     );
     product
+}
+
+/// Σ coefficients[k] M^k, by the method of Paterson and Stockmeyer.
+pub fn polynomial(coefficients: &[f64], matrix: &Matrix) -> Matrix {
+    let (phases, block) = (matrix.nrows(), coefficients.len().isqrt());
+    let mut powers = vec![Matrix::identity(phases, phases)];
+    (0..block).for_each(|k| powers.push(times(&powers[k], matrix)));
+    coefficients.chunks(block).rev().fold(Matrix::zeros(phases, phases), |sum, chunk| {
+        chunk.iter().zip(&powers).fold(times(&sum, &powers[block]), |sum, (&factor, power)| sum + power.scale(factor))
+    })
 }
 
 /// The greatest |re| + |im| of the entries, or NaN.
