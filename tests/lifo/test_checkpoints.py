@@ -87,6 +87,15 @@ def test_the_formulas_agree_with_the_simulator(law):
         assert simulated.sf(1.13).value == pytest.approx(exact.sf(1.13), abs=0.003)
 
 
+@pytest.mark.parametrize("interval", [0.5, 1e-3])
+def test_a_job_in_the_last_place_still_saves(interval):
+    work = 0.3 * (1 + 0.2 * interval / math.expm1(interval))
+    same_rates = lq.MarkovianArrivals.modulated([0.3, 0.3], [[-1, 1], [1, -1]])
+    for arrivals in [0.3, same_rates]:
+        queue = lq.PreemptiveLIFO(arrivals, LAWS[0], lq.Checkpoint(interval, 0.2 * interval), capacity=1)
+        assert queue.loss_probability == pytest.approx(work / (1 + work), rel=1e-7)
+
+
 def test_any_law_of_finite_mean_is_stable_at_some_rate():
     queue = lq.PreemptiveLIFO(0.1, lq.Pareto(1.5, 1), lq.Checkpoint(2, 0.1))
     assert queue.is_stable

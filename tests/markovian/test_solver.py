@@ -65,7 +65,7 @@ def test_phases_of_one_rate_give_the_poisson_means_and_queue_lengths(rule, law):
 )
 def test_phases_of_one_rate_give_the_poisson_tails_within_the_stated_error(rule, law, tolerance):
     phased, plain = (lq.PreemptiveLIFO(arrivals, law, rule) for arrivals in (disguised_poisson(0.3), 0.3))
-    x = np.array([0.14, 1.0, 17.9])
+    x = np.array([1e-13, 0.14, 1.0, 17.9])
     for name in ["sojourn_time", "workload"]:
         ours, theirs = getattr(phased, name), getattr(plain, name)
         assert (np.abs(ours.sf(x) - theirs.sf(x)) <= ours.error(x) + theirs.error(x)).all()
@@ -110,6 +110,19 @@ def test_erlang_gaps_give_the_geometric_law_of_g_m_1(erlang, stages):
         queue = lq.PreemptiveLIFO(erlang(stages, rate), lq.Exponential(mean=1), rule)
         assert queue.number_in_system.sf([0, 5, 200]) == pytest.approx(rate * root ** np.array([0, 5, 200]), rel=1e-7)
         assert queue.workload.sf(3.0) == pytest.approx(rate * math.exp(-3 * (1 - root)), abs=1e-7)
+
+
+@pytest.mark.parametrize("rate", [1e-4, 0.9])
+@pytest.mark.parametrize("spread", [1e-6, 0.3, 1])
+def test_gaps_of_many_unequal_stages_give_the_mean_of_g_m_1(spread, rate):
+    """Their matrices are nearly defective, with some eigenvalues well conditioned and some not."""
+    stages = 10 ** np.random.default_rng(66).uniform(-spread, spread, (16, 1))
+    stages *= rate * (1 / stages).sum()
+    arrivals = lq.MarkovianArrivals(stages * (np.eye(16, k=1) - np.eye(16)), stages * np.eye(16, k=-15))
+    root = optimize.brentq(lambda z: np.prod(stages / (stages + 1 - z)) - z, 0, 0.999, xtol=1e-15)
+    for rule in ["resume", "resample"]:
+        queue = lq.PreemptiveLIFO(arrivals, lq.Exponential(mean=1), rule)
+        assert queue.workload.mean() == pytest.approx(rate / (1 - root), rel=1e-7)
 
 
 def plain_iteration(arrivals, law, rule, s):
@@ -174,6 +187,18 @@ def test_quantiles_invert_the_tail():
     arrivals = lq.MarkovianArrivals.modulated([2, 0.5, 0.1, 0.01], 0.003 * (1 - 4 * np.eye(4)))
     time = lq.PreemptiveLIFO(arrivals, lq.Gamma(4, 0.1), "restart").sojourn_time
     assert time.sf(time.isf([0.5, 1e-3])) == pytest.approx([0.5, 1e-3], abs=1e-7)
+
+
+@pytest.mark.parametrize("size", [2, 20, 2000])
+@pytest.mark.parametrize("seed", range(5))
+def test_exponential_service_in_batches_has_the_load_of_resume_under_resample(random_process, seed, size):
+    arrivals = random_process(np.random.default_rng(seed)).scaled(1 / size)
+    assert lq.PreemptiveLIFO(arrivals, LAWS[0], "resample", batch=size).load == pytest.approx(0.6, rel=1e-9)
+
+
+def test_a_model_that_needs_poisson_arrivals_refuses_a_process(bursty):
+    with pytest.raises(TypeError, match="arrival_rate"):
+        lq.MG1(bursty, LAWS[0])
 
 
 def test_batches_have_the_poisson_load_and_refuse_the_rest():

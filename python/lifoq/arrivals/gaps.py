@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from lifoq import _checks
 from lifoq._checks import Floats
+from lifoq.arrivals.stamps import as_array, offsets_of
 
 MIN_ARRIVALS = 20
 # In mean gaps. A phase for shorter gaps would only make the process stiffer.
@@ -14,7 +14,9 @@ _MIN_GAP = 1e-5
 
 def observed_gaps(arrival_times: Any) -> tuple[Floats, float]:
     """The gaps between the sorted times, in units of their mean, and the mean rate."""
-    times = np.sort(_seconds(arrival_times))
+    if arrival_times is None:
+        raise ValueError("arrival_times is None; give the instants of arrival, from a log that has them")
+    times = np.sort(offsets_of(as_array("arrival_times", arrival_times))[1])
     if times.size < MIN_ARRIVALS:
         raise ValueError(
             f"arrival_times has {times.size} arrivals, too few to fit; give at least {MIN_ARRIVALS}, "
@@ -29,19 +31,6 @@ def observed_gaps(arrival_times: Any) -> tuple[Floats, float]:
         gaps = np.diff(np.sort(times - times[0] + offsets))
     gaps = np.maximum(gaps / gaps.mean(), _MIN_GAP)
     return gaps / gaps.mean(), gaps.size / span
-
-
-def _seconds(given: Any) -> Floats:
-    if given is None:
-        raise ValueError("arrival_times is None; give the instants of arrival, from a log that has them")
-    if getattr(getattr(given, "dtype", None), "kind", "") == "M":
-        given = given - given.min()
-    times = _checks.floats("arrival_times", given)
-    if times.ndim != 1:
-        raise ValueError(f"arrival_times has shape {times.shape}; give a flat sequence of times")
-    for index in np.flatnonzero(~np.isfinite(times)):
-        raise ValueError(f"arrival_times[{index}] is {times[index]}; every time must be finite")
-    return times
 
 
 def _tick(gaps: Floats, latest: float) -> float:

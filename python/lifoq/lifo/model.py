@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from types import EllipsisType
 from typing import Any
 
 from lifoq import _checks
@@ -69,13 +70,16 @@ class PreemptiveLIFO(Frozen, SimulatedLIFO):
     def __init__(
         self,
         arrival_rate: float | MarkovianArrivals | None = None,
-        service: Any = None,
-        preemption: str | Rule | None = None,
+        service: Any = ...,
+        preemption: str | Rule | EllipsisType = ...,
         *,
         batch: Any = 1,
         capacity: int | None = None,
         arrivals: MarkovianArrivals | None = None,
     ) -> None:
+        if service is ... or preemption is ...:
+            missing = "service" if service is ... else "preemption"
+            raise TypeError(f"{missing} is missing; give PreemptiveLIFO(arrival_rate, service, preemption)")
         process, rule = as_arrivals(arrival_rate, arrivals), as_rule(preemption)
         self._set(
             arrival_rate=process.rate,

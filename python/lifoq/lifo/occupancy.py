@@ -87,7 +87,7 @@ class TruncatedRenewal:
 
     def __init__(self, queue: BranchingProcess) -> None:
         self._queue = queue
-        self._log_service = math.log(queue.rate * queue.service.mean())
+        self._log_service = math.log(queue.rate * queue.kernel.unpreempted.mean())
 
     @cached_property
     def _masses(self) -> GeometricTail:

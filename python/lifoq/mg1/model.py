@@ -46,7 +46,7 @@ class MG1(Frozen, SimulatedMG1):
     def __init__(
         self, arrival_rate: float, service: Any, discipline: str = "fifo", *, front_probability: float | None = None
     ) -> None:
-        queue = PreemptiveLIFO(arrival_rate, service, "resume")
+        queue = PreemptiveLIFO(_checks.rate("arrival_rate", arrival_rate), service, "resume")
         if (_checks.one_of("discipline", discipline, DISCIPLINES) == "mixed") != (front_probability is not None):
             raise ValueError(
                 f"discipline is {discipline!r} and front_probability is {front_probability!r}; "

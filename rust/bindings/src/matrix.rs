@@ -41,7 +41,7 @@ impl PyMatrixQueue {
     fn least_root(&self, py: Python<'_>) -> PyResult<LeastRoot> {
         interruptible(py, |interrupted| self.0.least_root(interrupted)).map(|root| LeastRoot {
             escape: field(py, root.of.complement.iter().map(|entry| entry.re)),
-            rate_matrix: to_numpy(py, &(non_negative(&root.stay.time) * &self.0.process.d1)),
+            rate_matrix: to_numpy(py, &(non_negative(&root.value.time) * &self.0.process.d1)),
         })
     }
 

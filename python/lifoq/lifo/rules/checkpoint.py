@@ -63,7 +63,8 @@ class Checkpoint(Rule):
     _length_bias = 1
 
     def __post_init__(self) -> None:
-        interval = math.inf if self.interval == math.inf else _checks.positive("interval", self.interval)
+        never = isinstance(self.interval, float | np.floating) and self.interval == math.inf
+        interval = math.inf if never else _checks.positive("interval", self.interval)
         cost = _checks.non_negative("cost", self.cost)
         if interval < TINY * max(cost, 1):
             raise ValueError(f"interval is {interval:g}, too short to count saves by; give 'resume' for its limit")

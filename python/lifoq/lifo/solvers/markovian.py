@@ -79,7 +79,7 @@ class _MarkovianBase(Solver):
         return MarkovianMaxQueueLength(provenance, self._queue, self._opening, root.rate_matrix, root.escape)
 
     def _bounded(self, capacity: int, loss: float = 0.0) -> core.Bounded:
-        return self._queue.bounded(self.service._as_core_service(decomposed=False), capacity, loss)
+        return self._queue.bounded(self.poisson.unpreempted._as_core_service(decomposed=False), capacity, loss)
 
     def least_capacity(self, loss: float) -> float:
         self.require_single("buffer_size")
@@ -141,7 +141,7 @@ class MarkovianSolver(_MarkovianBase):
         return MatrixGeometricNumber(self.provenance("number_in_system"), self._solved("number_in_system"))
 
     def _passage(self, name: str, initial: Floats) -> Law:
-        queue, service = self._solved(name), self.rule._unpreempted(self.service)
+        queue, service = self._solved(name), self.poisson.unpreempted
         spec = times.passage(queue, self.arrivals, service, initial, self.has_moment)
         return Inverted(self.provenance(name), replace(spec, keeps_atoms=self.rule._keeps_atoms))
 
@@ -213,5 +213,5 @@ class MarkovianCapacitySolver(CapacityStability, _MarkovianBase):
         )
 
     def sojourn_time(self) -> Law:
-        mean, low = self._results("sojourn_time").mean_sojourn, self.service.support()[0]
+        mean, low = self._results("sojourn_time").mean_sojourn, self.poisson.unpreempted.support()[0]
         return MomentsOnly(self.provenance("sojourn_time"), self.circumstance, lambda: mean, low=low)

@@ -136,5 +136,5 @@ class FiniteCapacitySolver(CapacityStability, _PoissonBase):
     def sojourn_time(self) -> Law:
         # Little's law, for the customers who are admitted.
         mean = self.model.number_in_system.mean() / (self.kernel.rate * self.batch.mean * self._shares[1])
-        low = self.service.support()[0]
+        low = self.kernel.unpreempted.support()[0]
         return MomentsOnly(self.provenance("sojourn_time"), self.circumstance, lambda: mean, low=low)

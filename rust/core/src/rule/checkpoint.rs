@@ -197,7 +197,7 @@ impl Formulas for Checkpoint {
         }))
     }
 
-    /// Beyond the listed rows of a density, the saves are spread evenly over the service.
+    /// Beyond the listed rows of a density, the saves are spread evenly over the service, less half of one.
     fn unpreempted(&self, service: &Service) -> Vec<(f64, Part)> {
         let (period, stretching) = (self.period(), self.period() / self.interval);
         let part = |(weight, part): &(f64, Part)| {
@@ -209,7 +209,9 @@ impl Formulas for Checkpoint {
                 Part::Density { table, .. } => {
                     let (listed, rest) = self.windows(table);
                     let listed = listed.iter().flat_map(|(count, (mass, last))| last.moved(*mass, count * period, 1.0));
-                    let rest = rest.iter().flat_map(|(mass, rest)| rest.moved(*mass, 0.0, stretching));
+                    let rest = rest
+                        .iter()
+                        .flat_map(|(mass, rest)| rest.moved(*mass, -0.5 * self.cost / stretching, stretching));
                     Part::of_density(Density::with_mass(listed.chain(rest).collect(), table.abscissa() / stretching)?)
                 }
             };
@@ -322,16 +324,16 @@ impl matrix::Kernel for MatrixKernel {
             let (mut spread, mut fixed, mut mass, mut level) =
                 (KernelValue::zero(self.phases), KernelValue::zero(self.phases), 0.0, 0.0);
             for (row, last) in lasts.iter().rev() {
-                let mut stay = KernelValue::zero(self.phases);
+                let mut value = KernelValue::zero(self.phases);
                 if let Some(last) = last {
-                    stay.add(row.mass, &last(interruptions));
+                    value.add(row.mass, &last(interruptions));
                 }
                 if let Saves::Fixed(count) = row.saves {
                     fixed = after(&Saves::Fixed(if mass > 0.0 { level - count } else { 0.0 }), mass, fixed);
-                    fixed.add(1.0, &stay);
+                    fixed.add(1.0, &value);
                     (mass, level) = (mass + row.mass, count);
                 } else {
-                    spread.add(1.0, &after(&row.saves, row.mass, stay));
+                    spread.add(1.0, &after(&row.saves, row.mass, value));
                 }
             }
             spread.add(1.0, &after(&Saves::Fixed(level), mass, fixed));

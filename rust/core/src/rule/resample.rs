@@ -100,6 +100,11 @@ impl matrix::Kernel for MatrixKernel {
     fn at(&self, s: C) -> Section<'_> {
         let [ending, time] =
             self.decay.apply(|z| self.service.with_tail(z + s)).map(|mean| self.pattern.entries(&mean));
+        // Rounding can leave a tiny probability negative.
+        let [ending, time] = [ending, time].map(|mut entries| {
+            entries.iter_mut().filter(|_| s.im == 0.0).for_each(|entry| *entry = entry.re.max(0.0).into());
+            entries
+        });
         self.pattern.section(s, &[Attempt { weight: C::ONE, time, ending }])
     }
 

@@ -1,7 +1,7 @@
-//! The equation W = Ψ(s, X(W)), and its root in the unit ball.
+//! The equation Z = X(W) with W = Ψ(s, Z), and its root in the unit ball. For single arrivals Z is W.
 //!
 //! Plain iteration converges only as fast as the powers of R = T D₁, whose radius is near 1 for bursty arrivals. So each
-//! step is Newton's, with R Δ W in place of the derivative in the direction Δ. That is exact for the slow modes, and
+//! step is Newton's, with R Δ Z in place of the derivative in the direction Δ. That is exact for the slow modes, and
 //! Anderson's method corrects the rest. A step, like a residual, has the change in the complement as its last column.
 
 use nalgebra::{Dyn, LU};
@@ -39,14 +39,21 @@ pub struct Equation<'a> {
 pub struct Image {
     pub of: Transition,
     pub interruptions: Interruptions,
-    pub stay: KernelValue,
-    /// D₁ Σ P(X > k) W^k: the rates at which customers begin their service.
-    pub starts: Matrix,
+    pub value: KernelValue,
+    /// X(W).
+    batch: Transition,
+    /// Σ P(X > k) W^k, which counts the customers of a batch by the phase of their first service.
+    starts: Option<Matrix>,
 }
 
 impl Image {
     fn residual(&self) -> Matrix {
-        difference(&self.stay.transition(&self.interruptions), &self.of)
+        difference(&self.batch, &self.of)
+    }
+
+    /// T for a whole batch.
+    pub fn batch_time(&self) -> Matrix {
+        self.starts.as_ref().map_or_else(|| self.value.time.clone(), |starts| times(starts, &self.value.time))
     }
 }
 
@@ -60,13 +67,18 @@ struct Derivative {
 }
 
 impl Derivative {
-    fn new(image: &Image, stochastic: bool, damping: f64) -> Self {
-        let (rate_matrix, phases) = (times(&image.stay.time, &image.starts).scale(damping), image.starts.nrows());
-        // The rows of a step between stochastic matrices sum to 0, so the eigenvalue 1 of W can be moved to 0.
-        let ending = image.stay.ending.add_scalar((-f64::from(stochastic) / phases as f64).into());
+    fn new(equation: &Equation, image: &Image, share: f64) -> Self {
+        let (process, stochastic) = (&equation.queue.process, equation.stochastic);
+        let (rate_matrix, phases) = (times(&image.batch_time(), &complex(&process.d1)).scale(share), process.phases());
+        // The rows of a step between stochastic matrices sum to 0, so the eigenvalue 1 of Z can be moved to 0.
+        let ending = image.batch.matrix.add_scalar((-f64::from(stochastic) / phases as f64).into());
         let shortfall = (!stochastic).then(|| (Matrix::identity(phases, phases) - &rate_matrix).lu());
-        let complement = &image.stay.time * &image.interruptions.exits;
-        Self { stein: Stein::new(&rate_matrix, &ending), rate_matrix, shortfall, complement }
+        Self {
+            stein: Stein::new(&rate_matrix, &ending),
+            rate_matrix,
+            shortfall,
+            complement: image.batch.complement.clone(),
+        }
     }
 
     fn step(&self, residual: &Matrix) -> Matrix {
@@ -107,19 +119,16 @@ impl<'a> Equation<'a> {
     }
 
     pub fn image(&self, of: Transition) -> Image {
-        let process = &self.queue.process;
-        let (batch, starts) = match self.queue.batch_tail[..] {
-            [_] => (of.clone(), complex(&process.d1)),
-            ref tail => {
-                let sum = polynomial(tail, &of.matrix);
-                let complement = &sum * &of.complement;
-                let one = Matrix::identity(sum.nrows(), sum.nrows());
-                let matrix = &one - times(&sum, &(&one - &of.matrix));
-                (Transition { matrix, complement }, times(&complex(&process.d1), &sum))
-            }
-        };
-        let interruptions = Interruptions::new(process, self.s, &batch);
-        Image { of, stay: (self.section)(&interruptions), interruptions, starts }
+        let interruptions = Interruptions::new(&self.queue.process, self.s, &of);
+        let value = (self.section)(&interruptions);
+        let (one, tail) = (value.transition(&interruptions), &self.queue.batch_tail);
+        if tail.len() == 1 {
+            return Image { of, interruptions, value, batch: one, starts: None };
+        }
+        let masses = Vec::from_iter(tail.iter().zip(tail[1..].iter().chain([&0.0])).map(|(more, fewer)| more - fewer));
+        let (starts, matrix) = (polynomial(tail, &one.matrix), times(&one.matrix, &polynomial(&masses, &one.matrix)));
+        let batch = Transition { matrix, complement: &starts * one.complement };
+        Image { of, interruptions, value, batch, starts: Some(starts) }
     }
 
     /// The iterate after a step, brought back to where the root is unique. It says whether that was needed.
@@ -149,7 +158,7 @@ impl<'a> Equation<'a> {
     /// A small complement is wanted to its own accuracy. So is the chance of leaving a phase in G, on which the length
     /// of a burst rests.
     fn weights(&self, image: &Image, derivative: &Derivative) -> Matrix {
-        let phases = image.starts.nrows();
+        let phases = self.queue.process.phases();
         let complement = (size(&image.of.complement) + size(&derivative.complement)).clamp(1e-280, 1.0);
         let leaving = |i: usize| if self.stochastic { (1.0 - image.of.matrix[(i, i)].re).max(1e-6) } else { 1.0 };
         Matrix::from_fn(phases, phases + 1, |i, j| (1.0 / if j < phases { leaving(i) } else { complement }).into())
@@ -158,7 +167,7 @@ impl<'a> Equation<'a> {
     fn solve(&self, start: Transition, damped: usize, interrupted: &dyn Fn() -> bool) -> Result<Option<Transition>> {
         let derivative_at = |image: &Image, count: usize| {
             let share = if count < damped { 1.0 - DAMPING.1.powi(count as i32) } else { 1.0 };
-            Derivative::new(image, self.stochastic, share)
+            Derivative::new(self, image, share)
         };
         let mut image = self.image(start);
         let (mut derivative, mut residual, mut anderson) =

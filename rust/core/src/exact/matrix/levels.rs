@@ -43,14 +43,14 @@ impl MaxQueueRecursion {
             if interrupted() {
                 return Err(Error::Interrupted);
             }
-            let stay = section(&Interruptions::new(&queue.process, C::ZERO, &self.within));
-            self.rate_matrix = non_negative(&stay.time) * &queue.process.d1;
+            let value = section(&Interruptions::new(&queue.process, C::ZERO, &self.within));
+            self.rate_matrix = non_negative(&value.time) * &queue.process.d1;
             let (direction, log) = &mut self.scaled;
             *direction = &self.rate_matrix * &*direction;
             *log += direction.sum().ln();
             *direction /= direction.sum().max(f64::MIN_POSITIVE);
             self.within = Transition {
-                matrix: complex(&non_negative(&stay.ending)),
+                matrix: complex(&non_negative(&value.ending)),
                 complement: complex(&(&*direction * log.exp())),
             };
             Ok((opening * &*direction)[0].ln() + *log)
@@ -85,9 +85,9 @@ pub struct CapacityRecursion {
 impl CapacityRecursion {
     /// The last place. Nobody preempts there, which is to `resume` after interruptions that take no time.
     pub fn new(process: &Process, resume: &dyn Kernel) -> Self {
-        let stay = resume.at(C::ZERO)(&Interruptions::new(process, C::ZERO, &Transition::identity(process.phases())));
-        let (time, served) = (non_negative(&stay.time), DVector::repeat(process.phases(), 1.0));
-        let (lost, length, ending) = (&time * process.rates(), time.column_sum(), non_negative(&stay.ending));
+        let value = resume.at(C::ZERO)(&Interruptions::new(process, C::ZERO, &Transition::identity(process.phases())));
+        let (time, served) = (non_negative(&value.time), DVector::repeat(process.phases(), 1.0));
+        let (lost, length, ending) = (&time * process.rates(), time.column_sum(), non_negative(&value.ending));
         Self { capacity: 1, ending, lost, served, sojourns: length.clone(), length, unit: 1.0, settled: None }
     }
 
@@ -106,8 +106,8 @@ impl CapacityRecursion {
             }
             let time = self.settled.clone().unwrap_or_else(|| {
                 let above = Transition { matrix: complex(&self.ending), ..Transition::identity(process.phases()) };
-                let stay = section(&Interruptions::new(process, C::ZERO, &above));
-                let (time, ending) = (non_negative(&stay.time), non_negative(&stay.ending));
+                let value = section(&Interruptions::new(process, C::ZERO, &above));
+                let (time, ending) = (non_negative(&value.time), non_negative(&value.ending));
                 let totals = ending.column_sum();
                 let ending = ending.map_with_location(|i, _, entry| entry / totals[i]);
                 self.settled = ((&ending - &self.ending).amax() < 1e-15).then(|| time.clone());

@@ -160,14 +160,21 @@ impl Integrator {
         let phases = self.process.phases();
         let shifted = Matrix::from_diagonal_element(phases, phases, s) - complex(&self.process.d0);
         let resolvent = shifted.clone().lu().try_inverse().unwrap_or(shifted * C::from(f64::NAN));
-        // A = ζJ + (sI - D₀)⁻¹((1 - ζ)I - sζJ), with J the undiscounted integral. Nothing cancels at a small s.
         let attempt = |node: &Node, weight: C, zeta: Lst| {
-            let integral = node.integral.iter().map(|&entry| zeta.value * entry);
-            let rest = integral.clone().zip(self.pattern.ones()).map(|(entry, one)| one * zeta.complement - s * entry);
-            let rest =
-                if s == C::ZERO { rest.collect() } else { self.pattern.product(&resolvent, &Vec::from_iter(rest)) };
-            let ending = node.survival.iter().map(|&entry| zeta.value * entry).collect();
-            Attempt { weight, time: integral.zip(rest).map(|(a, b)| a + b).collect(), ending }
+            let ending = Vec::from_iter(node.survival.iter().map(|&entry| zeta.value * entry));
+            let (integral, ones) = (node.integral.iter().map(|&entry| zeta.value * entry), self.pattern.ones());
+            let time = if s == C::ZERO {
+                integral.collect()
+            } else if s.l1_norm() * node.time > 1.0 {
+                self.pattern.product(&resolvent, &Vec::from_iter(ones.zip(&ending).map(|(one, entry)| one - entry)))
+            } else {
+                // That is A = (sI - D₀)⁻¹(I - F), which cancels here. With J the undiscounted integral, it is also
+                // ζJ + (sI - D₀)⁻¹((1 - ζ)I - sζJ).
+                let rest =
+                    Vec::from_iter(ones.zip(integral.clone()).map(|(one, entry)| one * zeta.complement - s * entry));
+                integral.zip(self.pattern.product(&resolvent, &rest)).map(|(first, second)| first + second).collect()
+            };
+            Attempt { weight, time, ending }
         };
         let (mut attempts, mut never) = (Vec::new(), 0.0);
         for subinterval in subintervals {

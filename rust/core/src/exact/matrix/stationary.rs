@@ -27,10 +27,10 @@ pub struct Stationary {
 
 impl Stationary {
     pub fn new(queue: Arc<MatrixQueue>, root: Image) -> Self {
-        let (process, time) = (&queue.process, non_negative(&root.stay.time));
+        let (process, time) = (&queue.process, non_negative(&root.value.time));
         let idle = gth::stationary(&(&process.d0 + non_negative(&root.interruptions.returns)));
         let (dilated, rate_matrix) = (time.column_sum(), &time * &process.d1);
-        let load = (&process.stationary * non_negative(&root.starts) * &dilated)[0];
+        let load = (process.arrivals() * non_negative(&root.batch_time())).sum();
         Self { opening_rates: idle * &process.d1, queue, root, load, dilated, rate_matrix }
     }
 

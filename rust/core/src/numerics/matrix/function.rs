@@ -95,7 +95,11 @@ impl Diagonalised {
         for Eigen { values, right, left } in &self.0 {
             let found: Vec<[C; N]> = values.iter().map(|&value| functions(value)).collect();
             for (n, result) in results.iter_mut().enumerate() {
-                *result += times(right, &left.map_with_location(|k, _, entry| entry * found[k][n]));
+                // A function that is nearly constant loses fewer digits if the constant is kept out of the products.
+                let flat = found.iter().all(|each| (each[n] - found[0][n]).l1_norm() < 0.5 * each[n].l1_norm());
+                let constant = if flat { found[0][n] } else { C::ZERO };
+                *result += times(right, &left.map_with_location(|k, _, entry| entry * (found[k][n] - constant)));
+                (0..count).for_each(|k| result[(k, k)] += constant);
             }
         }
         results.map(|sum: Matrix| sum.unscale(self.0.len() as f64))
