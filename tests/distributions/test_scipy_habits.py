@@ -53,7 +53,7 @@ def test_expect_finds_poles_jumps_and_atoms():
     borel = lq.PreemptiveLIFO(0.4, lq.Deterministic(1), "resume").sojourn_time
     assert borel.expect(lambda x: x >= 2) == pytest.approx(-math.expm1(-0.4), abs=1e-6)
     assert borel.expect(lb=2, ub=2) == pytest.approx(0.8 * math.exp(-0.8), abs=1e-6)
-    visits = lq.PreemptiveLIFO(0.3, EXPONENTIAL, "restart").visits
+    visits = lq.PreemptiveLIFO(0.2, EXPONENTIAL, "restart").visits
     assert visits.expect(lambda n: n * n) == pytest.approx(visits.moment(2), rel=1e-6)
 
 

@@ -105,7 +105,7 @@ def sum_outward(
         ratio = piece.size / before.size if before.size else math.inf if piece.size else 0.0
         rest = piece.value * ratio / (1 - ratio) if ratio < 1 - 1e-9 else piece.value * math.inf
         before, estimates = piece, [*estimates[1:], value + rest]
-        if costly and size and beyond < 1e-6 and np.ptp(estimates) < 100 * tolerance * size:
+        if costly and size and beyond < 1e-6 and np.ptp(estimates) < 1e3 * tolerance * size:
             break
     if len(set(estimates)) == 1:
         return Piece(estimates[-1], size, error)

@@ -148,10 +148,10 @@ class Law(Distribution):
                 beyond = abs(last - reached)
                 piece = integrate(function, cumulative, (min(near, far), max(near, far)), tolerance, size())
                 if upper and far < end and beyond < max(30 * error, TINY):
-                    # The tail ends in error or underflow. If what it held matters, the octaves so far must tell the rest.
+                    # The tail ends in error or underflow. If what is lost matters, earlier octaves must tell it.
                     x = np.linspace(near, far, 33)
                     tails, errors = np.abs(cumulative(x))
-                    known = max(np.count_nonzero(tails >= np.maximum(30 * errors, TINY)) - 1, 0)
+                    known = max(int(np.count_nonzero(tails >= np.maximum(30 * errors, TINY))) - 1, 0)
                     if abs(function(x[known : known + 1])[0]) * tails[known] <= 30 * tolerance * (size() + piece.size):
                         yield piece, 0.0
                     return

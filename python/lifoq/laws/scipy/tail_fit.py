@@ -84,7 +84,7 @@ def fit_tail(
         # A density that underflows is read too near in to tell its shape as sharply.
         if abs(shape - 1) < (1e-5 if level < -1e8 else 2e-3):
             rate, power = _rate_and_power(times, logs, last, stride)
-            # Whether a load is finite at the rate itself can rest on its last bit, so a near fraction is taken as meant.
+            # Whether the load is finite at this very rate rests on its last bit, so a near fraction is taken.
             fraction = float(Fraction(rate).limit_denominator(10**5))
             rate = fraction if math.isclose(fraction, rate, rel_tol=1e-13) else rate
             # Far out the power is lost in the rounding of the rate, so it is read nearer in.
