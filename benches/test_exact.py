@@ -1,5 +1,7 @@
 """The exact results beside their baselines, and how their time grows."""
 
+import warnings
+
 import lifoq as lq
 import numpy as np
 import pytest
@@ -65,6 +67,23 @@ def test_max_queue_length(race):
         lambda: exact.max_queue_sf_python(exact.RATE, listed, 300),
     )
     assert ours == pytest.approx(theirs, rel=1e-9, abs=0)
+
+
+def test_quantiles_of_a_few_durations(race, monkeypatch):
+    monkeypatch.setenv("LIFOQ_NUM_THREADS", "1")
+    durations, levels = np.random.default_rng(1).lognormal(0, 1, 60).round(5), [0.5, 0.9, 0.99, 0.999]
+
+    def quantiles():
+        return lq.PreemptiveLIFO(0.5 / durations.mean(), durations, "resume").sojourn_time.ppf(levels)
+
+    def by_inversion_alone():
+        with monkeypatch.context() as patch, warnings.catch_warnings(action="ignore"):
+            patch.setattr("lifoq.lifo.times.short_passages", lambda *_: None)
+            return quantiles()
+
+    work = "Four sojourn quantiles under resume, 60 durations at five decimals"
+    ours, theirs = race(work, quantiles, "Inversion with no steps listed", by_inversion_alone, rounds=1)
+    assert ours == pytest.approx(theirs, rel=1e-4)
 
 
 def test_growth_in_points(growth):

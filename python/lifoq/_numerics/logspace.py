@@ -57,9 +57,19 @@ def log_poisson_head(count: Floats, mean: Floats) -> Floats:
 
 def log_poisson_tail(count: Floats, mean: Floats) -> Floats:
     """log P(a Poisson count with this mean is at least ``count``), past underflow too."""
+    count, mean = np.broadcast_arrays(count, mean)
+    if np.isin(count, (1, 2)).all():
+        # A mean needs no more, and SciPy is slow to import.
+        series = np.polyval([1 / math.factorial(k) for k in range(12, 1, -1)], np.minimum(mean, 0.2))
+        two = np.where(
+            mean < 0.2,
+            2 * np.log(mean) - mean + np.log(series),
+            log_complement(np.log1p(np.minimum(mean, 1e300)) - mean),
+        )
+        return np.where(count == 1, log_complement(-mean), two)
+
     from scipy.special import gammainc, hyp1f1
 
-    count, mean = np.broadcast_arrays(count, mean)
     logs = np.log(gammainc(count, mean))
     far = (logs < -650) & (mean > 0)
     logs[far] = log_poisson(count[far], mean[far]) + np.log(hyp1f1(1, count[far] + 1, mean[far]))

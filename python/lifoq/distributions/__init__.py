@@ -28,6 +28,8 @@ have defaults, by an identity or by quadrature, which a subclass replaces if it 
     Its regularity, lattice and periods, for the inversion of a transform that is built on it.
 ``_tail``, ``_has_moment(order, tilt)``
     How its density decays, and from that whether E[X^order exp(tilt X)] is finite.
+``_log_raw_moment(order)``
+    The logarithm of a moment, past overflow.
 ``_scale``
     A typical time, at which searches start. It exists even if the mean does not.
 ``_steps``

@@ -170,7 +170,12 @@ class Distribution(ABC):
         """
         if not isinstance(moments, str) or not moments or set(moments) - set("mvsk"):
             raise ValueError(f"moments is {_checks.shown(moments)}; give some of the letters of 'mvsk'")
-        methods: list[Callable[[], float]] = [self.mean, self.var, lambda: self._standardized(3), lambda: self._standardized(4) - 3]
+        methods: list[Callable[[], float]] = [
+            self.mean,
+            self.var,
+            lambda: self._standardized(3),
+            lambda: self._standardized(4) - 3,
+        ]
         found = tuple(method() for letter, method in zip("mvsk", methods, strict=True) if letter in moments)
         return found if len(found) > 1 else found[0]
 

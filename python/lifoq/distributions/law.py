@@ -88,6 +88,12 @@ class Law(Distribution):
         parts = self._decomposition if decomposed else Decomposition()
         return core.Service(self._transform, self.mean(), self.support()[1], parts.atoms, parts.densities)
 
+    def _log_raw_moment(self, order: int) -> float:
+        """log E X^order, which may be finite where the moment overflows or underflows."""
+        if not self._has_moment(order):
+            return math.inf
+        return float(self._decomposition.log_expect(lambda k, t: k * np.log(t), order)[0])
+
     def _has_moment(self, order: float, tilt: float = 0.0) -> bool:
         """Whether E[X^order exp(tilt X)] is finite."""
         return (tilt, order) < self._tail

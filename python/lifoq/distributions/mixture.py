@@ -76,6 +76,9 @@ class MixtureBase(Law):
     def _moment(self, order: int) -> float:
         return self._average(lambda law: law._moment(order))
 
+    def _log_raw_moment(self, order: int) -> float:
+        return float(self._log_average(lambda law: np.array(law._log_raw_moment(order))))
+
     def _var(self) -> float:
         mean = self.mean()
         return self._average(lambda law: law.var() + np.square(law.mean() - mean)) if mean < math.inf else mean

@@ -63,7 +63,10 @@ class Lognormal(Parametric):
         return np.exp(self.mu + self.sigma * np.where(below < 0.5, ndtri(below), -ndtri(above)))
 
     def _moment(self, order: int) -> float:
-        return exp(order * self.mu + 0.5 * (order * self.sigma) ** 2)
+        return exp(self._log_raw_moment(order))
+
+    def _log_raw_moment(self, order: int) -> float:
+        return order * self.mu + 0.5 * (order * self.sigma) ** 2
 
     def _var(self) -> float:
         return -self._moment(2) * math.expm1(-(self.sigma**2))

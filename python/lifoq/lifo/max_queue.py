@@ -66,7 +66,8 @@ class _MaximumLength(Count):
 class MaxQueueLength(_MaximumLength):
     """The most customers present at once in a busy period.
 
-    In an unstable queue it is infinite with some probability, at which ``sf`` levels off.
+    In an unstable queue it is infinite with some probability, at which ``sf`` levels off. ``pmf`` is a
+    difference of tails, so it loses digits there.
     """
 
     def __init__(self, provenance: Provenance, queue: BranchingProcess, capacity: int | None) -> None:

@@ -74,7 +74,12 @@ class TransformSpec:
 
 
 class Inverted(ComputedLaw):
-    """A time in the queue. ``sf`` is P(X > x), and ``pdf`` is the density of the continuous part."""
+    """A time in the queue. ``sf`` is P(X > x), and ``pdf`` is the density of the continuous part.
+
+    Outside an exponential tail ``pdf`` has a few digits fewer than ``sf``, and ``lst`` is good to an absolute 1e-15.
+    ``rvs`` draws from a table whose probabilities are good to about 1e-6, or as good as ``sf`` if that is less.
+    ``var`` is a difference of moments, and warns where that costs too many digits.
+    """
 
     def __init__(self, provenance: Provenance, spec: TransformSpec) -> None:
         self._provenance, self._spec = provenance, spec

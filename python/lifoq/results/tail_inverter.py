@@ -232,7 +232,9 @@ class _Line(NamedTuple):
         found.values[near], found.errors[near] = self._tilted(x[near], thresholds, density=density)
         if past_underflow and not near.all():
             # Beside so large an exponent, one digit is enough.
-            (before, last), errors = self._tilted(np.array([0.5, 1]) * _MAX_DECAY / self.tilt, np.zeros(2), density=density)
+            (before, last), errors = self._tilted(
+                np.array([0.5, 1]) * _MAX_DECAY / self.tilt, np.zeros(2), density=density
+            )
             found.values[~near], found.errors[~near] = last, errors.sum()
             found.exponents[~near] += np.log2(decays[~near] / _MAX_DECAY) * np.nan_to_num(
                 np.log(last / before), neginf=0

@@ -10,6 +10,7 @@ import numpy as np
 from lifoq._checks import Floats
 from lifoq._numerics import series
 from lifoq._numerics.logspace import log_poisson, log_poisson_head, log_poisson_tail
+from lifoq._numerics.tolerances import HUGE, TINY
 from lifoq.distributions.asymptote import Asymptote, subexponential
 from lifoq.distributions.law import Law
 from lifoq.laws import Deterministic
@@ -71,8 +72,12 @@ class ResumeKernel(Kernel):
         return 1 / (batch_mean * self.service.mean())
 
     def joint_series(self, j: int, order: int) -> Floats:
-        moments = self.service._series(j + order)
-        return np.array([moments[i + j] * math.comb(i + j, j) for i in range(order + 1)]) * np.power(self.rate, j)
+        moments, power = self.service._series(j + order)[j:], np.power(self.rate, j)
+        terms = moments * power
+        # Either factor can leave the range of a float where their product does not.
+        for i in np.flatnonzero(~((moments > TINY) & (moments < HUGE) & (TINY < power < HUGE))).tolist() if j else ():
+            terms[i] = np.exp(self.service._log_raw_moment(i + j) - math.lgamma(i + j + 1) + j * math.log(self.rate))
+        return terms * [math.comb(i + j, j) for i in range(order + 1)]
 
     def heavy_tail(self) -> Asymptote | None:
         return subexponential(self.service)
