@@ -32,6 +32,8 @@ _MAX_DECAY = 1e6
 _UNDERFLOW = 800.0
 # A heavy tail with this relative error is good enough.
 _HEAVY_TOLERANCE = 1e-3
+# The share of the next period that aliases into a tilted tail, when the core is asked for few digits.
+_ALIASING = 1e-6
 # An asymptote is used only if inversion confirms it to this relative error.
 _MAX_MISMATCH = 0.5
 
@@ -141,6 +143,25 @@ class TailInverter:
         # A subtraction costs the complement its digits, and a heavy tail rests on them.
         return self._line(None if self.relative_condition else self.known, few_digits=True)
 
+    @cached_property
+    def _falling(self) -> "_Line":
+        return self._line(self.known, self._far.tilt, few_digits=True)
+
+    def _improve(
+        self, found: Scaled, x: Floats, poor: NDArray[np.intp], thresholds: Floats | None, tolerance: float, **how: bool
+    ) -> None:
+        """Invert again where there are too few digits."""
+        found.improve(poor, self._far.at(x[poor], None if thresholds is None else thresholds[poor], tolerance, **how))
+        if not self._far.tilt or self.smoothness.span or self.smoothness.periods:
+            return
+        # The tilted tail can itself fall far. Then rounding matters more than the aliasing of later periods.
+        poor = poor[(_undecided(found, tolerance, thresholds) & (self._far.tilt * x < _UNDERFLOW))[poor]]
+        if poor.size:
+            better, density = self._falling.at(x[poor], None, tolerance, **how), how.get("density", False)
+            later = [self._far.at(k * x[poor], density=density, past_underflow=True).values for k in (5, 7, 9)]
+            better.errors += _ALIASING * np.abs(later).max(axis=0)
+            found.improve(poor, better)
+
     def survival(self, x: Floats, thresholds: Floats | None = None, *, past_underflow: bool = False) -> Scaled:
         """P(X > x); with ``thresholds``, only well enough to compare it with them."""
         found = self._inverted(x, thresholds, past_underflow=past_underflow)
@@ -153,7 +174,7 @@ class TailInverter:
         poor = np.flatnonzero(found.errors > tolerance * found.values)
         poor = poor[self._near.at(x[poor], np.full(poor.size, TAIL_BEGINS)).values < TAIL_BEGINS]
         if poor.size:
-            found.improve(poor, self._far.at(x[poor], None, tolerance, density=True, past_underflow=past_underflow))
+            self._improve(found, x, poor, None, tolerance, density=True, past_underflow=past_underflow)
         self._continue(found, x, poor[found.errors[poor] > _HEAVY_TOLERANCE * found.values[poor]], density=True)
         return found
 
@@ -163,8 +184,7 @@ class TailInverter:
         if poor.size and not self._far.tilt:
             poor = np.flatnonzero(_undecided(found, _HEAVY_TOLERANCE, thresholds))
         if poor.size:
-            thresholds = None if thresholds is None else thresholds[poor]
-            found.improve(poor, self._far.at(x[poor], thresholds, self.tail_tolerance, past_underflow=past_underflow))
+            self._improve(found, x, poor, thresholds, self.tail_tolerance, past_underflow=past_underflow)
         return found
 
     @cached_property
@@ -202,8 +222,11 @@ class TailInverter:
 
 def _undecided(found: Scaled, tolerance: float, thresholds: Floats | None) -> NDArray[np.bool_]:
     """Where a small value has too few digits, and more could matter."""
+    poor = found.errors > tolerance * found.values
+    if not poor.any():
+        return poor
     values, errors = found.plain()
-    poor = (found.errors > tolerance * found.values) & (values < TAIL_BEGINS)
+    poor &= values < TAIL_BEGINS
     return poor if thresholds is None else poor & (np.abs(values - thresholds) <= errors)
 
 
@@ -253,4 +276,4 @@ class _Line(NamedTuple):
         failed = ~np.isfinite(rest.values + rest.errors)
         if failed.any() and not self.tilt:
             raise ArithmeticError(f"the transform could not be inverted at x = {x[failed][0]}")
-        return rest.values + known, rest.errors + 1e-12 * np.nan_to_num(known, posinf=0)
+        return rest.values + known, rest.errors + 1e-12 * np.where(known < np.inf, known, 0)

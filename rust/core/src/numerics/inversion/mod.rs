@@ -30,7 +30,7 @@ pub struct Settings {
     pub periods: Vec<f64>,
     /// e^(tilt x) P(X > x) is what gets inverted, which keeps the digits of an exponential tail.
     pub tilt: f64,
-    /// Whether to give up all but four digits of a falling function, for a rounding error 150 times less.
+    /// Whether to give up all but a few digits of a falling function, for a rounding error 50 to 150 times less.
     pub few_digits: bool,
     /// The absolute error that is good enough when more digits would be slow.
     pub tolerance: f64,

@@ -12,7 +12,8 @@ use crate::{Error, Result};
 
 /// Re S. The aliasing error is e^-30, and rounding grows by at most e^(30/4).
 const SHIFT: f64 = 30.0;
-const FEW_DIGITS_SHIFT: f64 = 10.0;
+/// For four digits, and under a tilt for six.
+const FEW_DIGITS_SHIFTS: [f64; 2] = [10.0, 14.0];
 /// The most that a level allocates, with its filters and a lattice.
 const BYTES_PER_NODE: usize = 400;
 
@@ -55,7 +56,7 @@ impl Spectrum {
     pub fn new(transform: Shared, settings: &Settings, units: f64) -> Self {
         let period = settings.unit * units;
         let tilt = settings.tilt * period;
-        let shift = if settings.few_digits { FEW_DIGITS_SHIFT } else { SHIFT };
+        let shift = if settings.few_digits { FEW_DIGITS_SHIFTS[usize::from(tilt > 0.0)] } else { SHIFT };
         let lattice = settings.lattice_rate.and_then(|rate| Lattice::new(units, rate * period, tilt));
         let costly = transform.cost((shift / period).into()) > COSTLY;
         Self {
