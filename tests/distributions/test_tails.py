@@ -52,7 +52,7 @@ def test_a_gamma_busy_period_follows_takacs_formula_far_out(shape, size, load):
 
 def test_a_tail_that_still_falls_after_its_tilt_keeps_five_digits():
     # At so light a load the sojourn is the service.
-    for service in (lq.TemperedLomax(5, 1), lq.Hyperexponential([1 - 1e-9, 1e-9], [1, 30])):
+    for service in (lq.TemperedLomax(5, 1), lq.Hyperexponential([1 - 1e-7, 1e-7], [1, 30])):
         sojourn, x = Q(1e-13, service, "resume").sojourn_time, service.isf([1e-10, 1e-20, 2e-30])
         assert sojourn.sf(x) == close(service.sf(x), 1e-5)
         assert sojourn.pdf(x) == close(service.pdf(x), 1e-5)

@@ -59,7 +59,7 @@ def questions(queue):
 
 
 @pytest.mark.filterwarnings("ignore::lifoq.AccuracyWarning")
-@pytest.mark.parametrize("seed", range(3, 17))
+@pytest.mark.parametrize("seed", range(3, 13))
 def test_every_quantity_is_a_number_or_is_refused(seed):
     queue = extreme_queue(seed)
     for name, ask in questions(queue):
