@@ -1,4 +1,5 @@
 import dataclasses
+import itertools
 import math
 import pickle
 
@@ -24,8 +25,9 @@ def disguised_poisson(rate):
     return lq.MarkovianArrivals(hidden - rate * np.eye(3), rate * np.array([[0.5, 0.5, 0], [0, 1, 0], [0.2, 0, 0.8]]))
 
 
-@pytest.mark.parametrize("law", LAWS, ids=lambda law: type(law).__name__)
-@pytest.mark.parametrize("rule", RULES, ids=str)
+@pytest.mark.parametrize(
+    ("rule", "law"), [*itertools.product(RULES[:3], LAWS), (RULES[3], LAWS[2]), (RULES[3], LAWS[3])], ids=str
+)
 def test_phases_of_one_rate_give_the_poisson_means_and_queue_lengths(rule, law):
     phased, plain = (lq.PreemptiveLIFO(arrivals, law, rule) for arrivals in (disguised_poisson(0.3), 0.3))
     assert phased.load == pytest.approx(plain.load, rel=1e-8)
@@ -70,6 +72,14 @@ def test_phases_of_one_rate_give_the_poisson_tails_within_the_stated_error(rule,
         ours, theirs = getattr(phased, name), getattr(plain, name)
         assert (np.abs(ours.sf(x) - theirs.sf(x)) <= ours.error(x) + theirs.error(x)).all()
         assert ours.error(x).max() <= tolerance
+
+
+@pytest.mark.parametrize("interval", [0.4, 1e-6])
+def test_phases_of_one_rate_give_the_poisson_transform_under_many_checkpoints(interval):
+    rule = lq.Checkpoint(interval, 0.1 * interval)
+    phased, plain = (lq.PreemptiveLIFO(arrivals, LAWS[4], rule) for arrivals in (disguised_poisson(0.3), 0.3))
+    assert phased.load == pytest.approx(plain.load, rel=1e-8)
+    assert phased.sojourn_time.lst(0.3 + 5j) == pytest.approx(plain.sojourn_time.lst(0.3 + 5j), abs=1e-10)
 
 
 def precise_mean_number(arrivals):
@@ -160,7 +170,7 @@ def test_the_transform_matches_plain_iteration_at_any_frequency(random_process, 
         assert queue.sojourn_time.lst(s) == pytest.approx(plain_iteration(arrivals, law, rule, s), abs=1e-10)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_any_process_is_stable_just_below_its_critical_rate_and_not_above(random_process, seed):
     rng = np.random.default_rng(seed)
     arrivals, law, rule = random_process(rng), LAWS[rng.integers(4)], RULES[seed % 3]

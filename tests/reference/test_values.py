@@ -1,4 +1,4 @@
-"""Values computed independently: in arbitrary precision, from exact series, or from a Markov chain."""
+"""Values computed independently: in arbitrary precision, from exact series, a Markov chain or matrix iteration."""
 
 import json
 from collections import defaultdict
@@ -17,6 +17,10 @@ for path in sorted(Path(__file__).parent.glob("*.jsonl")):
 def build(kind, text):
     options = json.loads(text)
     options["service"] = getattr(lq, options["service"].pop("law"))(**options["service"])
+    if "arrivals" in options:
+        options["arrivals"] = lq.MarkovianArrivals(**options["arrivals"])
+    if isinstance(options.get("preemption"), dict):
+        options["preemption"] = lq.Checkpoint(**options["preemption"])
     if "batch" in options:
         options["batch"] = {int(size): weight for size, weight in options["batch"].items()}
     return getattr(lq, kind)(**options)

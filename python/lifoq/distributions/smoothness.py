@@ -42,11 +42,11 @@ class Smoothness(NamedTuple):
     # The fastest rate at which the continuous part changes; 0 without one.
     max_rate: float = 0.0
     # The error allowed in a tail, if it is more than the regularity's.
-    least_tolerance: float = 0.0
+    min_tolerance: float = 0.0
 
     @property
     def tolerance(self) -> float:
-        return max(self.regularity.value, self.least_tolerance)
+        return max(self.regularity.value, self.min_tolerance)
 
     @property
     def tail_tolerance(self) -> float:

@@ -17,7 +17,7 @@ from lifoq._numerics.tolerances import TIE
 from lifoq.arrivals import MarkovianArrivals
 from lifoq.distributions.law import Law
 from lifoq.lifo.model import PreemptiveLIFO
-from lifoq.lifo.rules.checkpoint import Checkpoint, Stretches
+from lifoq.lifo.rules.checkpoint import Checkpoint, Segments
 
 # A search ends once it has summed this many terms in all, or tried this many intervals of a density.
 _MAX_TERMS = 3e7
@@ -87,7 +87,7 @@ def _ranked(rate: float, law: Law, cost: float, effort: float) -> list[float]:
         """Tries ``high``, or the last jump before it, and bounds the load from ``low`` up to there, less λ E S."""
         if not parts.densities:
             high = float(np.max(parts.values / (1 + Checkpoint(high)._saves(parts.values))))
-        _, saves, last, masses = Stretches.of(Checkpoint(high, cost), law, rate, _SEARCH_CUTS)
+        _, saves, last, masses = Segments.of(Checkpoint(high, cost), law, rate, _SEARCH_CUTS)
         mean_saves, lost = masses @ saves, np.expm1(rate * last) - rate * last
         excess[high] = masses @ lost + (mean_saves * per_save(high) if mean_saves else 0)
         # A shorter interval gives a service no fewer saves, and either one more or a longer last stretch.

@@ -12,9 +12,9 @@ _RARE = 0.5
 _LENGTH_NAMES = {1.0: "a second", 60: "a minute", 3600: "an hour", 86400: "a day"}
 
 
-def least_servers(findings: Findings, most_load: float = 1.0) -> int | None:
+def least_servers(findings: Findings, max_load: float = 1.0) -> int | None:
     """The least number of servers that keeps the load of each, without waste, under a bound."""
-    work = findings.scenario.work * findings.settings.servers / most_load
+    work = findings.scenario.work * findings.settings.servers / max_load
     return math.floor(work * (1 + 1e-15)) + 1 if math.isfinite(work) else None
 
 

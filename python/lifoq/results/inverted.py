@@ -68,7 +68,7 @@ class TransformSpec:
     # The part that nothing interrupted, if it is not of the form of `uninterrupted`.
     known: Callable[[], KnownPart | None] = lambda: None
     # The error allowed in a tail, if it is more than the service's smoothness would allow.
-    least_tolerance: float = 0.0
+    min_tolerance: float = 0.0
     # Whether the transform cannot be evaluated left of the imaginary axis, even where it converges.
     right_of_axis_only: bool = False
 
@@ -99,8 +99,8 @@ class Inverted(ComputedLaw):
     @cached_property
     def _smoothness(self) -> Smoothness:
         smoothness = self._spec.service._smoothness
-        least = max(smoothness.least_tolerance, self._spec.least_tolerance)
-        smoothness = smoothness._replace(periods=smoothness.periods + self._spec.periods, least_tolerance=least)
+        least = max(smoothness.min_tolerance, self._spec.min_tolerance)
+        smoothness = smoothness._replace(periods=smoothness.periods + self._spec.periods, min_tolerance=least)
         atomic = smoothness.atomic and self._spec.keeps_atoms
         return smoothness if atomic else smoothness._replace(max_rate=max(smoothness.max_rate, self._spec.max_rate))
 

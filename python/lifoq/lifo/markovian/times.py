@@ -58,7 +58,7 @@ def passage(
         positive=service.sf(0),
         low=service.support()[0],
         condition=_CONDITION / (1 - queue.load) + step / np.finfo(float).eps,
-        least_tolerance=tolerance,
+        min_tolerance=tolerance,
         interrupted_bound=lambda x: completions(service, _fastest_rate(arrivals), x),
         known=uninterrupted,
         right_of_axis_only=True,
@@ -84,7 +84,7 @@ def workload(
         _fastest_rate(arrivals),
         positive=queue.load,
         condition=_CONDITION + 4 * _magnification(queue),
-        least_tolerance=_tolerance(service),
+        min_tolerance=_tolerance(service),
         right_of_axis_only=True,
     )
 

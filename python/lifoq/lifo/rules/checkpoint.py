@@ -99,7 +99,7 @@ class Checkpoint(Rule):
         return service if self._never_saves(service) else _WithSaves(self, service)
 
 
-class Stretches(NamedTuple):
+class Segments(NamedTuple):
     """The joint law of the number of saves and the last stretch, as atoms or the nodes of a quadrature rule."""
 
     rule: Checkpoint
@@ -108,7 +108,7 @@ class Stretches(NamedTuple):
     masses: Floats
 
     @classmethod
-    def of(cls, rule: Checkpoint, service: Law, rate: float, max_cuts: int = _MAX_CUTS) -> "Stretches":
+    def of(cls, rule: Checkpoint, service: Law, rate: float, max_cuts: int = _MAX_CUTS) -> "Segments":
         """Fine enough for arrivals up to this rate."""
         parts, interval = service._decomposition, rule.interval
         exact, pieces = [(parts.values, parts.masses)], min(math.ceil(rate * interval / 2), 400)
@@ -149,29 +149,29 @@ class CheckpointKernel(Kernel):
         self._listed = lru_cache(self._listed_up_to)
 
     @cached_property
-    def _stretches(self) -> Stretches:
-        return Stretches.of(self.rule, self.service, self.rate)
+    def _segments(self) -> Segments:
+        return Segments.of(self.rule, self.service, self.rate)
 
-    def _preemptions(self, stretches: Stretches, rate: float) -> float:
+    def _preemptions(self, segments: Segments, rate: float) -> float:
         # The table of a very heavy tail ends before all of its mean has been counted.
-        missing = self.service.mean() - stretches.masses @ (stretches.saves * self.rule.interval + stretches.last)
+        missing = self.service.mean() - segments.masses @ (segments.saves * self.rule.interval + segments.last)
         with np.errstate(over="ignore"):
             rest = (
                 missing / self.rule.interval * np.expm1(rate * self._period)
                 if missing > 1e-9 * self.service.mean()
                 else 0
             )
-        return stretches.preemptions(rate) + float(rest)
+        return segments.preemptions(rate) + float(rest)
 
     @cached_property
     def preemptions(self) -> float:
-        return self._preemptions(self._stretches, self.rate) if self.has_moment(1) else math.inf
+        return self._preemptions(self._segments, self.rate) if self.has_moment(1) else math.inf
 
     @cached_property
     def log_preemptions(self) -> float:
         if self.preemptions < math.inf or not self.has_moment(1):
             return super().log_preemptions
-        _, saves, last, masses = self._stretches
+        _, saves, last, masses = self._segments
         with np.errstate(divide="ignore"):
             return float(
                 log_sum(np.log(masses) + np.logaddexp(np.log(saves) + self.rate * self._period, self.rate * last))
@@ -181,15 +181,15 @@ class CheckpointKernel(Kernel):
         if not self.has_moment(1):
             return 0.0
         most = 1 / (batch_mean * self.service.mean())
-        stretches = Stretches.of(self.rule, self.service, most)
-        return bisect(lambda rate: not batch_mean * self._preemptions(stretches, rate) < 1, most)
+        segments = Segments.of(self.rule, self.service, most)
+        return bisect(lambda rate: not batch_mean * self._preemptions(segments, rate) < 1, most)
 
     def heavy_tail(self) -> Asymptote | None:
         tail, attempts = subexponential(self.service), np.expm1(self.rate * self._period)
         return tail.scaled(1, self.rate * self.rule.interval / attempts) if tail and attempts < math.inf else None
 
     def overhead(self) -> Decomposition | None:
-        _, saves, last, masses = self._stretches
+        _, saves, last, masses = self._segments
         whole = saves % 1 == 0
         undisturbed = masses * np.exp(-self.rate * (saves * self._period + last))
         return Decomposition.of_atoms(self.rule.cost * saves[whole], undisturbed[whole])
@@ -203,7 +203,7 @@ class CheckpointKernel(Kernel):
 
     def _series_up_to(self, rows: int, order: int, wasted: bool) -> Floats:
         """By the binomial theorem in ψ(τ + c) - 1. Its k-th power is divided by τ^k, so that nothing overflows."""
-        (_, saves, last, weights), interval = self._stretches, self.rule.interval
+        (_, saves, last, weights), interval = self._segments, self.rule.interval
         counted = np.array([self.rule.cost if wasted else self._period])
         step = self._constant_series(np.array([self._period]), counted, rows, order)[..., 0] / interval
         lasts = self._constant_series(last, 0 * last if wasted else last, rows, order)
@@ -228,7 +228,7 @@ class CheckpointKernel(Kernel):
         """P(K = k) and P(K > k) for k up to ``most``."""
         from scipy.special import betainc
 
-        _, saves, last, masses = self._stretches
+        _, saves, last, masses = self._segments
         exposure = self.rate * self._period
         failure, log_counts = -np.expm1(-self.rate * last), -exposure * saves
         # These services are all but sure to be preempted more often.

@@ -179,7 +179,7 @@ impl Formulas for Checkpoint {
     fn kernel(&self, rate: f64, service: &Service) -> Result<Arc<dyn Kernel>> {
         let rows = self.rows(service).into_iter().map(|row| Ok((Restart.kernel(rate, &row.last)?, row)));
         let (stretch, rows) = (Restart.kernel(rate, &Service::constant(self.period()))?, rows.collect::<Result<_>>()?);
-        Ok(Arc::new(Scalar { rule: *self, service: service.transform.clone(), stretch, rows }))
+        Ok(Arc::new(ScalarKernel { rule: *self, service: service.transform.clone(), stretch, rows }))
     }
 
     fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
@@ -221,7 +221,7 @@ impl Formulas for Checkpoint {
     }
 }
 
-struct Scalar {
+struct ScalarKernel {
     rule: Checkpoint,
     service: Shared,
     /// The kernels of a stretch with its save, and of the last stretch of each row.
@@ -229,7 +229,7 @@ struct Scalar {
     rows: Vec<(Arc<dyn Kernel>, Row)>,
 }
 
-impl Scalar {
+impl ScalarKernel {
     /// 1 - E[pⁿ q], from 1 - p for a saved stretch and 1 - q for the last one.
     fn over_rows(&self, saved: C, last: impl Fn(&dyn Kernel) -> C) -> C {
         let (log, mut sum) = (minus_log(saved), C::ZERO);
@@ -255,7 +255,7 @@ impl Scalar {
     }
 }
 
-impl Kernel for Scalar {
+impl Kernel for ScalarKernel {
     fn rate(&self) -> f64 {
         self.stretch.rate()
     }

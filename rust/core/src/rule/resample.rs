@@ -31,7 +31,11 @@ impl Preemption for Resample {
 
 impl Formulas for Resample {
     fn kernel(&self, rate: f64, service: &Service) -> Result<Arc<dyn Kernel>> {
-        Ok(Arc::new(Scalar { rate, service: service.transform.clone(), completes: service.transform.at(rate.into()) }))
+        Ok(Arc::new(ScalarKernel {
+            rate,
+            service: service.transform.clone(),
+            completes: service.transform.at(rate.into()),
+        }))
     }
 
     fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
@@ -40,21 +44,21 @@ impl Formulas for Resample {
     }
 }
 
-struct Scalar {
+struct ScalarKernel {
     rate: f64,
     service: Shared,
     /// φ(λ), the probability that an attempt is completed.
     completes: Lst,
 }
 
-impl Scalar {
+impl ScalarKernel {
     fn unless_divergent(&self, attempts: &Attempts, formula: impl Fn(Lst) -> Lst) -> Lst {
         let e = self.service.at(attempts.u);
         if attempts.diverge(e) { Lst::DIVERGENT } else { formula(e) }
     }
 }
 
-impl Kernel for Scalar {
+impl Kernel for ScalarKernel {
     fn rate(&self) -> f64 {
         self.rate
     }

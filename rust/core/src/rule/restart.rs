@@ -41,7 +41,7 @@ impl Formulas for Restart {
                 },
             })
         };
-        Ok(Arc::new(Scalar {
+        Ok(Arc::new(ScalarKernel {
             rate,
             parts: service.parts.iter().map(nodes).collect::<Result<_>>()?,
             service: service.transform.clone(),
@@ -75,7 +75,7 @@ impl Nodes {
     }
 }
 
-struct Scalar {
+struct ScalarKernel {
     rate: f64,
     service: Shared,
     parts: Vec<Nodes>,
@@ -85,7 +85,7 @@ struct Scalar {
     tilted: Lst,
 }
 
-impl Kernel for Scalar {
+impl Kernel for ScalarKernel {
     fn rate(&self) -> f64 {
         self.rate
     }
@@ -163,7 +163,7 @@ impl Kernel for Scalar {
     }
 }
 
-impl Scalar {
+impl ScalarKernel {
     fn diverges(&self, attempts: &Attempts) -> bool {
         attempts.v.re < 0.0
             && (self.longest.is_infinite() || attempts.diverge(Lst::of_constant(self.longest, attempts.u)))

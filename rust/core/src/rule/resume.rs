@@ -27,7 +27,7 @@ impl Preemption for Resume {
 
 impl Formulas for Resume {
     fn kernel(&self, rate: f64, service: &Service) -> Result<Arc<dyn Kernel>> {
-        Ok(Arc::new(Scalar { rate, service: service.clone() }))
+        Ok(Arc::new(ScalarKernel { rate, service: service.clone() }))
     }
 
     fn matrix_kernel(&self, process: &Process, service: &Service) -> Result<Arc<dyn matrix::Kernel>> {
@@ -35,12 +35,12 @@ impl Formulas for Resume {
     }
 }
 
-struct Scalar {
+struct ScalarKernel {
     rate: f64,
     service: Service,
 }
 
-impl Kernel for Scalar {
+impl Kernel for ScalarKernel {
     fn rate(&self) -> f64 {
         self.rate
     }
