@@ -12,7 +12,7 @@ import pytest
 
 TABLES = {
     "simulation": [("Model", "Numba", "Default call", "Ratio", "Sojourn time alone", "Ratio")],
-    "speed": [("Work", "Baseline", "lifoq", "Baseline's time", "Ratio")],
+    "speed": [("Work", "Baseline", "lifoq", "Ratio")],
     "growth": [("Ten times the", "From", "Time", "Factor")],
     "figures": [("Figure", "Measured")],
 }
@@ -75,9 +75,7 @@ def race(take_turns):
     def run(work, ours, baseline, theirs, *, sizes=(1, 1), rounds=9):
         our_time, their_time, *results = take_turns(ours, theirs, rounds=rounds)
         our_time, their_time = our_time / sizes[0], their_time / sizes[1]
-        TABLES["speed"].append(
-            (work, baseline, duration(our_time), duration(their_time), factor(their_time / our_time))
-        )
+        TABLES["speed"].append((work, baseline, duration(our_time), factor(their_time / our_time)))
         return results
 
     return run

@@ -39,7 +39,8 @@ pub(super) struct EventLog {
     pub age: Column<f64>,
     pub remaining: Column<f64>,
 
-    /// A row for each busy period.
+    /// A row for each busy period. If `leading_periods` is not 0, their lengths are instead that many first sojourns.
+    pub leading_periods: usize,
     pub period_lengths: Column<f64>,
     pub period_customers: Column<u32>,
     pub period_maxima: Column<u32>,
@@ -104,7 +105,7 @@ impl EventLog {
     }
 
     pub fn clear(&mut self) {
-        self.counts = Counts::default();
+        (self.counts, self.leading_periods) = (Counts::default(), 0);
         let Self { sojourn, dilated, wasted, workload, age, remaining, period_lengths, .. } = self;
         [sojourn, dilated, wasted, workload, age, remaining, period_lengths].into_iter().for_each(Column::clear);
         let Self { visits, present, period_customers, period_maxima, .. } = self;

@@ -140,6 +140,7 @@ impl<'a, R: Preemption> Forest<'a, R> {
     pub fn sum_trees(&mut self) {
         let Table { log, depth, parent, lost, .. } = self.table;
         let roots = log.sojourn.len() - parent.len();
+        log.leading_periods = roots;
         sum_sojourns(parent, lost, &mut log.sojourn);
         if self.model.needs.queue {
             sum_periods(parent, &mut log.period_customers, depth);
@@ -149,12 +150,7 @@ impl<'a, R: Preemption> Forest<'a, R> {
         }
         simd_dispatch(
             #[inline(always)]
-            || {
-                zip(&mut log.dilated[..], &log.wasted[..]).for_each(|(service, wasted)| *service += wasted);
-                if self.model.needs.period_lengths {
-                    log.period_lengths.extend(log.sojourn[..roots].iter().copied());
-                }
-            },
+            || zip(&mut log.dilated[..], &log.wasted[..]).for_each(|(service, wasted)| *service += wasted),
         );
     }
 

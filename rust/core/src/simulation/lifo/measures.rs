@@ -64,9 +64,14 @@ pub(super) fn tally(log: &EventLog, measures: &[Measure], recorder: &mut Recorde
     use Measure::*;
     recorder.counts().add(&log.counts);
     let (idle, in_service) = (log.counts.found_idle as usize, || zip(&log.age[..], &log.remaining[..]));
+    let (leading, later) = log.sojourn.split_at(log.leading_periods);
+    let slot_of = |wanted| measures.iter().position(|&measure| measure == wanted);
+    if let Some(slot) = slot_of(SojournTime).or(slot_of(BusyPeriod)) {
+        recorder.times_of_both(slot, slot_of(SojournTime).and(slot_of(BusyPeriod)), leading);
+    }
     for (slot, &measure) in measures.iter().enumerate() {
         match measure {
-            SojournTime => recorder.times(slot, &log.sojourn),
+            SojournTime => recorder.times(slot, later),
             DilatedService => recorder.times(slot, &log.dilated),
             WastedService => recorder.times_often_zero(slot, &log.wasted),
             Visits => recorder.numbers(slot, &log.visits),

@@ -74,6 +74,8 @@ impl Lifo {
 
     pub fn simulator(mut self, statistics: Vec<Statistic>, limit: u64) -> Result<Simulator> {
         self.measures = statistics.iter().map(Measure::of).collect::<Result<_>>()?;
+        let twice = |measure| self.measures.iter().filter(|&&each| each == measure).count() > 1;
+        Error::unless(!twice(Measure::SojournTime) && !twice(Measure::BusyPeriod), "a measure is listed twice")?;
         self.needs = Measure::needs(&self.measures);
         Ok(Simulator::new(Box::new(self), statistics, limit))
     }

@@ -201,7 +201,12 @@ fn a_measure_is_the_same_whatever_else_is_tallied() {
         for (slot, statistic) in all.chunks(1).enumerate() {
             let alone = group(&model, statistic, 1, 3000, budget);
             assert_eq!(alone.counts, together.counts);
-            assert_eq!(format!("{:?}", alone.tallies[0]), format!("{:?}", together.tallies[slot]));
+            let [alone, together] = [(&alone, 0), (&together, slot)].map(|(group, slot)| {
+                let GroupedHistogram { keys, counts } =
+                    GroupedHistogram::new(std::slice::from_ref(group), slot).unwrap();
+                (keys, counts, group.tallies[slot].moments, &group.tallies[slot].above)
+            });
+            assert_eq!(alone, together);
         }
     }
 }

@@ -100,8 +100,14 @@ impl Histogram {
             (self.first, self.window) = (other.first, vec![0; other.window.len()]);
         }
         self.add(&other.listed, |key| key);
-        for (offset, &count) in other.window.iter().enumerate() {
-            self.insert(other.first + offset as u32, count);
+        if let Some(last) = other.window.len().checked_sub(1) {
+            [other.first, other.first + last as u32].into_iter().for_each(|key| self.reach(key));
+        }
+        match self.window.get_mut(other.first.wrapping_sub(self.first) as usize..) {
+            Some(window) if window.len() >= other.window.len() => {
+                zip(window, &other.window).for_each(|(total, count)| *total += count)
+            }
+            _ => zip(&other.window, other.first..=u32::MAX).for_each(|(&count, key)| self.insert(key, count)),
         }
         other.outliers.iter().for_each(|(&key, &count)| self.insert(key, count));
     }

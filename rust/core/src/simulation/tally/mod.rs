@@ -43,18 +43,12 @@ impl Tally {
         Moments { count, mean, spread, least: 0.0, greatest: f64::INFINITY }
     }
 
-    fn add_times(&mut self, values: &[f64], points: &[f64]) {
-        for values in values.chunks(BLOCK) {
-            simd_dispatch(
-                #[inline(always)]
-                || {
-                    self.moments.merge(&Moments::of(values));
-                    for (above, &point) in self.above.iter_mut().zip(points) {
-                        *above += values.iter().filter(|&&value| exceeds(value, point)).count() as u64;
-                    }
-                    self.histogram.add(values, bins::key);
-                },
-            );
+    /// Takes a block of times with its moments, for all but the histogram.
+    #[inline(always)]
+    fn summarise(&mut self, values: &[f64], moments: &Moments, points: &[f64]) {
+        self.moments.merge(moments);
+        for (above, &point) in self.above.iter_mut().zip(points) {
+            *above += values.iter().filter(|&&value| exceeds(value, point)).count() as u64;
         }
     }
 }
@@ -108,17 +102,28 @@ impl Group {
 pub struct Recorder<'a> {
     statistics: &'a [Statistic],
     group: Group,
+    /// What the histograms of two slots have in common. It is counted once, and added to both when the group ends.
+    shared: Option<([usize; 2], Histogram)>,
     times: Column<f64>,
     numbers: Column<u32>,
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(statistics: &'a [Statistic]) -> Self {
-        Self { statistics, group: Group::new(statistics), times: Column::default(), numbers: Column::default() }
+        Self {
+            statistics,
+            group: Group::new(statistics),
+            shared: None,
+            times: Column::default(),
+            numbers: Column::default(),
+        }
     }
 
     /// The group so far. A new one begins.
     pub fn finish(&mut self) -> Group {
+        if let Some((slots, shared)) = self.shared.take() {
+            slots.iter().for_each(|&slot| self.group.tallies[slot].histogram.merge(&shared));
+        }
         std::mem::replace(&mut self.group, Group::new(self.statistics))
     }
 
@@ -127,18 +132,42 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn times(&mut self, slot: usize, values: &[f64]) {
-        self.group.tallies[slot].add_times(values, &self.statistics[slot].points);
+        self.times_of_both(slot, None, values);
+    }
+
+    /// Times that belong to a second statistic too, if one is given. It must always be the same pair.
+    pub fn times_of_both(&mut self, slot: usize, second: Option<usize>, values: &[f64]) {
+        for values in values.chunks(BLOCK) {
+            simd_dispatch(
+                #[inline(always)]
+                || {
+                    let moments = Moments::of(values);
+                    for slot in second.into_iter().chain([slot]) {
+                        self.group.tallies[slot].summarise(values, &moments, &self.statistics[slot].points);
+                    }
+                    let histogram = match second {
+                        Some(second) => {
+                            &mut self.shared.get_or_insert_with(|| ([slot, second], Histogram::default())).1
+                        }
+                        None => &mut self.group.tallies[slot].histogram,
+                    };
+                    histogram.add(values, bins::key);
+                },
+            );
+        }
     }
 
     /// The same as `times`, and faster if many are 0.
     pub fn times_often_zero(&mut self, slot: usize, values: &[f64]) {
-        self.times.clear();
+        let mut positive = std::mem::take(&mut self.times);
+        positive.clear();
         simd_dispatch(
             #[inline(always)]
-            || self.times.extend_filtered(values, |value| value > 0.0),
+            || positive.extend_filtered(values, |value| value > 0.0),
         );
-        self.group.tallies[slot].add_times(&self.times, &self.statistics[slot].points);
-        self.zeros(slot, values.len() - self.times.len());
+        self.times(slot, &positive);
+        self.zeros(slot, values.len() - positive.len());
+        self.times = positive;
     }
 
     /// `count` times of 0.
