@@ -194,7 +194,7 @@ class TailInverter:
         if asymptote is None:
             return None
         x, before, start, least = np.array([self.scale]), math.inf, math.inf, _MAX_MISMATCH
-        while x[0] < 1e280 and least > 1e-7:
+        while x[0] < 1e280 and least > 1e-4:
             x = 2 * x
             (value,), (error,) = self._inverted(x).plain()
             gap, uncertainty = np.array([value, error]) / np.exp(asymptote.logsf(x)[0]) - (1, 0)
