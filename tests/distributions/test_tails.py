@@ -35,6 +35,7 @@ def test_the_markov_sojourn_keeps_five_digits_down_to_1e_30_and_its_logarithms_b
     assert sojourn.logsf(x) == pytest.approx(tails, abs=1e-5, rel=1e-8)
     assert sojourn.logpdf(x) == pytest.approx(densities, abs=1e-5, rel=1e-8)
     assert sojourn.pdf(x) == close(np.exp(densities), 1e-5)
+    assert sojourn.logcdf(x) == close(np.log1p(-np.exp(tails)), 1e-5)
     assert (np.abs(sojourn.sf(x) - np.exp(tails)) <= np.minimum(sojourn.error(x), 1e-5 * np.exp(tails))).all()
     assert sojourn.isf(np.exp(tails[:4])) == close(x[:4], 1e-6)
 

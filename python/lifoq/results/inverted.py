@@ -201,9 +201,6 @@ class Inverted(ComputedLaw):
         self._warn("cdf", x, errors, errors > np.minimum(self._smoothness.tolerance, values))
         return values
 
-    def _logcdf(self, x: Floats) -> Floats:
-        return np.log(self._cdf(x))
-
     def _quantile(self, below: Floats, above: Floats) -> Floats:
         # Between atoms the tail is flat but for rounding, which must not carry a quantile to the next.
         least, left = np.minimum(below, above), below < TAIL_BEGINS
