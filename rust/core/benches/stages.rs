@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 const VALUES: usize = 3072;
-const CUSTOMERS: u64 = 1_000_000;
+const CUSTOMERS: u64 = 4_000_000;
 const DEFAULT_MEASURES: &str = "sojourn_time number_in_system workload visits dilated_service wasted_service \
     busy_period busy_period_customers max_queue_length";
 

@@ -23,12 +23,14 @@ const STEP_COST: usize = 8;
 /// The customers, a row each; see [`Customer`]. Parents come before their children, and the roots first of all.
 #[derive(Default)]
 pub(super) struct Table {
-    /// Until the trees are summed, `sojourn` holds the time that each customer would need if nothing were lost, and
-    /// `dilated` its service.
+    /// While the forest grows, `sojourn` holds the time that each customer would need if nothing were lost, and
+    /// `wasted` leaves out the overhead.
     pub log: EventLog,
     depth: Column<u32>,
     beneath: Column<f64>,
     kept: Column<f64>,
+    /// Empty if the rule has none.
+    overhead: Column<f64>,
     /// For each customer that is no root: its parent, and the work that its arrival cost the parent.
     parent: Column<u32>,
     lost: Column<f64>,
@@ -101,6 +103,8 @@ impl<'a, R: Preemption> Forest<'a, R> {
                 {
                     spent += served + STEP_COST;
                 }
+                let log = &mut self.table.log;
+                log.dilated.extend(zip(&log.sojourn[..], &log.wasted[..]).map(|(own, lost)| own + lost));
             },
         );
         let table = &mut *self.table;
@@ -127,8 +131,8 @@ impl<'a, R: Preemption> Forest<'a, R> {
         let (Some(row), _) = (returning.pop().map(|row| row as usize), returning_work.pop()) else { return };
         log.sojourn[row] = customer.sojourn();
         if self.model.needs.services {
-            log.dilated[row] = if R::REDRAWS { customer.own } else { log.dilated[row] };
             log.wasted[row] += customer.lost;
+            log.dilated[row] = customer.own + log.wasted[row];
             log.visits[row] += customer.preemptions;
         }
         if self.model.needs.queue {
@@ -138,7 +142,7 @@ impl<'a, R: Preemption> Forest<'a, R> {
 
     /// Completes the log, once no visit is pending.
     pub fn sum_trees(&mut self) {
-        let Table { log, depth, parent, lost, .. } = self.table;
+        let Table { log, depth, overhead, parent, lost, .. } = self.table;
         let roots = log.sojourn.len() - parent.len();
         log.leading_periods = roots;
         sum_sojourns(parent, lost, &mut log.sojourn);
@@ -148,19 +152,17 @@ impl<'a, R: Preemption> Forest<'a, R> {
             depth.truncate(roots);
             std::mem::swap(depth, &mut log.period_maxima);
         }
-        simd_dispatch(
-            #[inline(always)]
-            || zip(&mut log.dilated[..], &log.wasted[..]).for_each(|(service, wasted)| *service += wasted),
-        );
+        zip(&mut log.wasted[..], &overhead[..]).for_each(|(wasted, overhead)| *wasted += overhead);
     }
 
     /// Begins `roots` busy periods.
     #[inline(always)]
     fn open(&mut self, roots: usize) {
-        let Table { log, depth, beneath, kept, parent, lost, unvisited, returning, returning_work } = self.table;
+        let Table { log, depth, beneath, kept, overhead, parent, lost, unvisited, returning, returning_work } =
+            self.table;
         log.clear();
         [depth, parent, returning].into_iter().for_each(Column::clear);
-        [beneath, kept, lost, returning_work].into_iter().for_each(Column::clear);
+        [beneath, kept, overhead, lost, returning_work].into_iter().for_each(Column::clear);
         *unvisited = 0;
         [log.counts.observations, log.counts.found_idle, log.counts.regenerations] = [roots as u64; 3];
         let parts = || (0..roots).step_by(LANES).map(|first| (first, (roots - first).min(LANES)));
@@ -261,11 +263,9 @@ impl<'a, R: Preemption> Forest<'a, R> {
         returning.append(count, hosts.row.iter().copied());
         returning_work.append(count, hosts.work.iter().copied());
         if R::REDRAWS {
-            for services in [&mut log.sojourn[..], &mut log.dilated[..]].into_iter().filter(|column| !column.is_empty())
-            {
-                for ((row, depth), &redraw) in zip(rows(), redraws) {
-                    services[row] = select_unpredictable(full(depth), services[row], redraw);
-                }
+            let own = &mut log.sojourn[..];
+            for ((row, depth), &redraw) in zip(rows(), redraws) {
+                own[row] = select_unpredictable(full(depth), own[row], redraw);
             }
         }
         if needs.services {
@@ -320,13 +320,15 @@ impl<'a, R: Preemption> Forest<'a, R> {
     /// Adds a row for a new customer above each host.
     #[inline(always)]
     fn enter(&mut self) {
-        let (Table { log, depth, beneath, kept, .. }, hosts) = (&mut *self.table, &self.hosts);
+        let (Table { log, depth, beneath, kept, overhead, .. }, hosts) = (&mut *self.table, &self.hosts);
         let (rule, needs, count) = (self.rule, self.model.needs, hosts.count.min(LANES));
         let services = self.services.lanes(count);
         log.sojourn.append(count, services.iter().map(|&service| service + rule.overhead(service)));
         if needs.services {
-            log.wasted.append(count, services.iter().map(|&service| rule.overhead(service)));
-            log.dilated.append(count, services.iter().copied());
+            if rule.overhead(f64::MAX) > 0.0 {
+                overhead.append(count, services.iter().map(|&service| rule.overhead(service)));
+            }
+            log.wasted.repeat(count, 0.0);
             log.visits.repeat(count, 1);
         }
         if needs.queue || self.model.is_bounded() {

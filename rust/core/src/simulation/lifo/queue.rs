@@ -16,8 +16,8 @@ use crate::rule::Preemption;
 /// With fewer busy periods or customers than this, a forest is slower than the event loop.
 const MIN_ROOTS: f64 = 16.0;
 const MIN_EXPECTED: f64 = 200.0;
-/// The customers that a forest is meant to have. So many stay in the second-level cache.
-const EXPECTED: f64 = 8192.0;
+/// The customers that a forest is meant to have. More would spill from the cache, and fewer leave lanes idle.
+const EXPECTED: f64 = 12_288.0;
 /// The event loop first measures the size of a busy period on this many customers.
 const PILOT: u64 = 128;
 /// The most visits in a forest, which then takes about 20 MB.
