@@ -18,7 +18,7 @@ fn column<'py, T: Element>(
 ) -> PyResult<PyReadwriteArray1<'py, T>> {
     let array = columns.py().import("numpy")?.call_method1("empty", (rows, numpy::dtype::<T>(columns.py())))?;
     columns.set_item(name, &array)?;
-    Ok(array.extract()?)
+    array.extract()
 }
 
 /// Adds the records that `serve` writes, and the longest queue that it returns.
