@@ -80,3 +80,30 @@ def test_a_buffer_that_the_replay_overflows_is_not_advised(monkeypatch):
     monkeypatch.setattr(lq.PreemptiveLIFO, "buffer_size", lambda *_: 1)
     found = verdict(pd.DataFrame({"arrival": [0, 1, 20], "duration": [3, 1, 0.5]}), preemption="resume")
     assert "room for at least the 2 jobs" in found["text"]
+
+
+def test_a_log_that_stamps_the_ends_of_its_jobs_in_whole_seconds_has_no_false_bursts():
+    rng = np.random.default_rng(3)
+    times, durations = np.cumsum(rng.exponential(0.1, 3000)), rng.gamma(2, 0.015, 3000).round(3)
+    log = pd.DataFrame({"end": np.floor(1.7e9 + times + durations), "duration": durations})
+    assert verdict(log, preemption="resume")["basis"] == "poisson"
+
+
+def test_a_log_that_ends_in_overload_says_so():
+    rng = np.random.default_rng(2)
+    log = pd.DataFrame({"arrival": 1200 * np.sqrt(rng.random(1000)), "duration": np.full(1000, 0.9)})
+    text = verdict(log, preemption="resume", phases=1)["text"]
+    assert "in its last, and if it stays there one server cannot cope" in text
+
+
+def test_arrivals_by_a_timer_need_room_for_one_job():
+    log = pd.DataFrame({"arrival": 10.0 * np.arange(300), "duration": np.resize([7, 8, 9], 300)})
+    found = verdict(log, preemption="resume")
+    assert found["basis"] == "replay"
+    assert "at least the 1 job" in found["text"]
+
+
+def test_the_headroom_of_a_replay_is_for_the_rule_that_was_asked_for():
+    log = pd.DataFrame({"arrival": np.repeat(10.0 * np.arange(150), 2) + np.resize([0, 1], 300), "duration": 2.0})
+    # Each pair of jobs takes 5 s of 10, of which 1 s is wasted.
+    assert "Under restart the replay's load is 0.50" in verdict(log, preemption="restart", phases=1)["text"]

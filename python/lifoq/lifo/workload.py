@@ -160,11 +160,11 @@ def _constant_beside_edge(queue: BranchingProcess, tail: Tail) -> float:
             "the load is too light for the constant of the workload's tail to be found; use workload.sf"
         )
     rises = (near[:, 0] - far[:, 0]) / (math.expm1(k * log_ratio) / k if k else log_ratio)
-    mates = queue.batch.equilibrium
+    rest_of_batch = queue.batch.equilibrium
 
     def ladder_height(u: float) -> float:
         held, _, service = far[:, 0] + rises * u
-        return held * mates.pgf(service)
+        return held * rest_of_batch.pgf(service)
 
     with np.errstate(all="ignore"):
         # The root may lie a little outside the greater distance, where u is negative.
@@ -173,6 +173,6 @@ def _constant_beside_edge(queue: BranchingProcess, tail: Tail) -> float:
             lambda step: least + step > 0.999 * least and not queue.load * ladder_height(least + step) < 1
         )
         held, residual, service = far[:, 0] + rises * u
-        slope = far[0, 1] * (mates.pgf(service) + held * mates.pgf_slope(service) * rises[2] / rises[0])
+        slope = far[0, 1] * (rest_of_batch.pgf(service) + held * rest_of_batch.pgf_slope(service) * rises[2] / rises[0])
         closer = math.log1p(k * u) / k if k else u
-        return float(queue.idle * residual * mates.pgf(service) / (edge * slope) * np.exp(-(k + 1) * closer))
+        return float(queue.idle * residual * rest_of_batch.pgf(service) / (edge * slope) * np.exp(-(k + 1) * closer))

@@ -10,6 +10,8 @@ from lifoq.report.wording import duration, percent
 
 # Shuffling the durations must change the mean sojourn by this factor to explain why a fit misses.
 _DEPENDENCE = 1.5
+# The factor by which a fit to regular arrivals may overstate the 99th percentile.
+_TAIL_MISSES = 2
 
 
 def choose(findings: Findings) -> None:
@@ -25,9 +27,21 @@ def choose(findings: Findings) -> None:
     if best is None:
         findings.basis = "overload"
     elif traffic and findings.get(best, "fitted.agrees"):
-        findings.basis = "fitted"
+        findings.misfit = _too_regular(findings, traffic, best)
+        findings.basis = "replay" if findings.misfit else "fitted"
     elif traffic:
         findings.misfit = _misfit(findings, traffic, best, shuffled[best])
+
+
+def _too_regular(findings: Findings, traffic: Traffic, rule: str) -> str:
+    """A few phases cannot make gaps as even as a timer does, and then a fit has the mean but not the tail."""
+    model, real = (findings.get(rule, f"{part}.sojourn_time.p99") for part in ("fitted", "replayed"))
+    if traffic.variation >= 1 or model <= _TAIL_MISSES * real:
+        return ""
+    return (
+        f"under {rule}, a fit of {findings.data['arrivals']['phases']} phases is less even than the log, and gives a "
+        f"99th percentile of {duration(model)}, not {duration(real)}"
+    )
 
 
 def _misfit(findings: Findings, traffic: Traffic, rule: str, shuffled: Floats) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from lifoq._errors import NoFormulaError, UnstableQueueError, warn
 from lifoq.distributions.law import Law
 from lifoq.lifo import PreemptiveLIFO
+from lifoq.results.inverted import Inverted
 from lifoq.simulation import Run
 
 PERCENTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "p999": 0.999}
@@ -17,6 +18,8 @@ PERCENTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "p999": 0.999}
 _STANDARD_ERRORS = 4
 # The relative error in the tail at a percentile that is worth a warning.
 _ROUGH = 0.01
+# The error allowed in a tail under fitted arrivals. The fit is far less sure, and more digits can take a minute.
+_FITTED_TOLERANCE = 2e-4
 
 
 def sojourn_time(law: Law | None) -> dict[str, float | None]:
@@ -44,10 +47,15 @@ def exact(queue: PreemptiveLIFO, bounded: PreemptiveLIFO | None, overflow: float
         "critical_arrival_rate": queue.critical_arrival_rate,
         "headroom": queue.critical_arrival_rate / queue.arrival_rate - 1,
         "wasted_share": _if_defined("wasted share", lambda: _wasted_share(queue)),
-        "sojourn_time": sojourn_time(queue.sojourn_time if queue.is_stable else None),
+        "sojourn_time": sojourn_time(_sojourn_law(queue)),
         "buffer_size": buffer_size(queue, overflow),
         "loss_probability": _if_defined("loss", lambda: bounded.loss_probability) if bounded else 0.0,
     }
+
+
+def _sojourn_law(queue: PreemptiveLIFO) -> Law | None:
+    law = queue.sojourn_time if queue.is_stable else None
+    return law._coarse(_FITTED_TOLERANCE) if queue.arrivals and isinstance(law, Inverted) else law
 
 
 def buffer_size(queue: PreemptiveLIFO, overflow: float) -> float | None:

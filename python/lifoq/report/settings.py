@@ -81,6 +81,8 @@ class Settings:
     def checked(cls, options: Mapping[str, Any], *, as_flags: bool) -> "Settings":
         """From options by name, of which one that is None takes its default."""
         for name in options:
+            if name == "arrivals":
+                raise TypeError("there is no option 'arrivals'; give a log, whose arrivals are fitted, or arrival_rate")
             if name not in (known := [*READING, *_CHECKS]):
                 near = difflib.get_close_matches(name, known, 1)
                 raise TypeError(

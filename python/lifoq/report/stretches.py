@@ -25,6 +25,12 @@ class Stretches(NamedTuple):
         return int(np.count_nonzero(self.loads > 1))
 
 
+def fifths(traffic: Traffic) -> Floats:
+    """The load of one server in each fifth of the log."""
+    work = np.histogram(traffic.times, 5, weights=traffic.services)[0]
+    return work * (5 / (traffic.span * traffic.servers))
+
+
 def stretches(traffic: Traffic) -> Stretches:
     """The longest stretches that are many enough, or shorter ones if only those show an overload."""
     span, rows = traffic.times[-1], traffic.times.size

@@ -43,11 +43,13 @@ class Traffic:
             order = np.argsort(times, kind="stable")
             times, services = times[order], services[order]
         stamped = cls(times, services, speed, servers, seed, gap_variation(times))
-        if (tick := _tick(times)) is None:
+        # Many logs stamp the end of a job, so the tick shows only once the durations are added back.
+        if not (tick := max(_tick(times) or 0, _tick(np.sort(times + services)) or 0)):
             return stamped
-        times = np.sort(times + tick * np.random.default_rng(seed).random(times.size))
+        times = times + tick * np.random.default_rng(seed).random(times.size)
+        order = np.argsort(times)
         stamped = replace(stamped, variation=gap_variation(times))
-        spread = replace(stamped, times=times - times[0])
+        spread = replace(stamped, times=times[order] - times.min(), services=services[order])
         for rule in "resume", "restart":
             before, after = stamped.mean_sojourn(rule), spread.mean_sojourn(rule)
             if max(before, after) > _ROUNDING_MATTERS * min(before, after):
@@ -119,8 +121,8 @@ def gap_variation(times: Floats) -> float:
 
 def _tick(times: Floats) -> float | None:
     """The resolution of the clock, if it is coarse enough to tie arrivals."""
-    gaps = np.diff(times)
-    if np.count_nonzero(gaps == 0) < _MIN_TIES:
+    gaps = np.diff(times).round(7)
+    if not gaps.any() or np.count_nonzero(gaps == 0) < _MIN_TIES:
         return None
     least = gaps[gaps > 0].min()
     tick = next((tick for tick in _TICKS if math.isclose(least, tick, rel_tol=0.01)), None)

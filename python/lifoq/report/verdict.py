@@ -2,8 +2,11 @@
 
 import math
 
+import numpy as np
+
 from lifoq.report import replayed
 from lifoq.report.findings import Findings
+from lifoq.report.stretches import fifths
 from lifoq.report.wording import chance, counted, duration, listed, load, number, percent, round_duration, sentence
 
 # The load for which a number of servers is suggested, since the least number leaves each all but saturated.
@@ -30,7 +33,7 @@ def sentences(findings: Findings) -> list[str]:
         ]
     else:
         found = [
-            _copes(findings),
+            f"{_copes(findings)} {_trend(findings)}",
             _servers_needed(findings) if findings.scenario.work >= 1 else "",
             f"{_basis(findings)} {_shortness(findings)}",
             _best_rule(findings, rule),
@@ -99,6 +102,19 @@ def _copes(findings: Findings) -> str:
     return sentence(text + (f"; under {listed(unstable)} it does not cope" if unstable else ""))
 
 
+def _trend(findings: Findings) -> str:
+    if (traffic := findings.scenario.traffic) is None or findings.looks_poisson or traffic.is_short:
+        return ""
+    loads, work = fifths(traffic), findings.scenario.work
+    rises = (np.diff(loads) > 0).all() and loads[-1] > replayed.MATERIAL * work
+    if work >= 1 or not (rises or loads[-1] >= max(1, *loads)):
+        return ""
+    text = f"The load rises from {load(loads[0])} in the log's first fifth to {load(loads[-1])} in its last"
+    text += f", and if it stays there {_server(findings)} cannot cope" * bool(loads[-1] >= 1)
+    rate = traffic.rate * traffic.servers * loads[-1] / work
+    return f"{text}. What follows is for the average; --arrival-rate {rate:.3g} plays the log at that last load."
+
+
 def _basis(findings: Findings) -> str:
     traffic, trace = findings.scenario.traffic, findings.scenario.trace
     if traffic is None:
@@ -147,7 +163,7 @@ def _best_rule(findings: Findings, rule: str) -> str:
         text = f"Plain FIFO is best: 99% of jobs finish within {time('fifo')}, against {time(rule)} under {rule}"
         text += ", the best rule that preempts" * (len(findings.rules) > 1)
         if 2 * findings.percentile(rule, "p50") < findings.percentile("fifo", "p50"):
-            text += f", though its median is {time(rule, 'p50')} to FIFO's {time('fifo', 'p50')}"
+            text += f", though the median under {rule} is {time(rule, 'p50')} to FIFO's {time('fifo', 'p50')}"
         return f"{text}."
     fifo = "as" if time(rule) == time("fifo") else f"against {time('fifo')}"
     text = sentence(f"{rule} is best: 99% of jobs finish within {time(rule)}, {fifo} under plain FIFO")
@@ -191,6 +207,10 @@ def _headroom(findings: Findings, rule: str) -> str:
     if findings.basis == "replay":
         if (work := findings.scenario.work) >= 1:
             return ""
+        if rule not in ("resume", "resample"):
+            busy = findings.get(rule, "replayed.load")
+            most = f"so the rate can grow by {percent(1 / busy - 1)} at most, since the waste grows with it"
+            return f"Under {rule} the replay's load is {load(busy)}, {most}." if busy < 1 else ""
         return f"The rate can grow by {percent(1 / work - 1)} before even resume is unstable, but delays grow sooner."
     headroom = findings.get(rule, "headroom" if findings.basis == "poisson" else "fitted.headroom")
     if math.isinf(headroom):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -87,6 +87,10 @@ class Inverted(ComputedLaw):
     def support(self) -> tuple[float, float]:
         """The least and the greatest value."""
         return self._spec.low, math.inf
+
+    def _coarse(self, tolerance: float) -> "Inverted":
+        """The same law, whose tail is inverted only to this error."""
+        return Inverted(self._provenance, replace(self._spec, min_tolerance=max(tolerance, self._spec.min_tolerance)))
 
     @cached_property
     def _transform(self) -> core.Transform:

@@ -23,7 +23,8 @@ class Clock:
     def text(self, seconds: float) -> str:
         """The time that is ``seconds`` after the origin."""
         if self.form is None:
-            return f"{(self.origin + seconds) / self.scale:.12g} {self.suffix}"
+            time = (self.origin + seconds) / self.scale
+            return f"{round(time, 3) if abs(time) >= 1 else time:.12g} {self.suffix}"
         try:
             instant = datetime(1970, 1, 1) + timedelta(milliseconds=round(1000 * (self.origin + seconds)))
         except OverflowError:

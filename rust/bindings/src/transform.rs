@@ -32,12 +32,12 @@ impl PyTransform {
     fn short_passages(
         common: Vec<PyRef<Self>>,
         rare: Vec<PyRef<Self>>,
-        most_rare: usize,
+        max_rare: usize,
         rate: f64,
         weights: Vec<Vec<f64>>,
     ) -> Self {
         let [common, rare] = [common, rare].map(|terms| terms.iter().map(|term| term.0.clone()).collect());
-        Self(delays::short_passages(common, rare, most_rare, rate, weights))
+        Self(delays::short_passages(common, rare, max_rare, rate, weights))
     }
 
     fn plus(&self, other: &Self) -> Self {

@@ -25,7 +25,10 @@ def as_rule(preemption: Any) -> Rule:
             "preemption is 'repeat', which is ambiguous; give 'resample' to start again with a new service time, "
             "or 'restart' to start again with the same one"
         )
-    if isinstance(preemption, str) and preemption == Checkpoint._name:
-        raise ValueError("preemption is 'checkpoint', which needs an interval; give Checkpoint(interval, cost)")
     names = NAMED_RULES | _ALIASES
-    return names[_checks.one_of("preemption", preemption, names)]
+    if not isinstance(preemption, str) or preemption not in names:
+        raise ValueError(
+            f"preemption is {_checks.shown(preemption)}; give one of {', '.join(map(repr, names))}, "
+            "or Checkpoint(interval, cost)"
+        )
+    return names[preemption]

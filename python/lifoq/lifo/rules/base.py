@@ -112,13 +112,13 @@ class Kernel(ABC):
 
     def suspended_work(self, in_service: InService) -> Law:
         """The law of the work that a preempted customer holds."""
-        self._refuse_held_work()
+        self.refuse_held_work()
 
     def age_residual_law(self) -> AgeResidualLaw:
         """The joint law of the age and the length of the service found in progress."""
-        self._refuse_held_work()
+        self.refuse_held_work()
 
-    def _refuse_held_work(self) -> NoReturn:
+    def refuse_held_work(self) -> NoReturn:
         raise NoFormulaError(
             f"the workload and the service in progress have no formula under {self.rule._argument}; "
             "simulate() estimates them"

@@ -158,7 +158,7 @@ class MarkovianSolver(_MarkovianBase):
             return self.service._has_moment(order + self.rule._length_bias, tilt)
 
         spec = times.workload(self._solved("workload"), self.arrivals, self.service, has_moment)
-        return Inverted(self.provenance("workload"), spec or self.refuse("workload"))
+        return Inverted(self.provenance("workload"), spec or self.poisson.refuse_held_work())
 
     def _mean_only(self, name: str, by_phase: Floats, low: float) -> MomentsOnly:
         mean = max(float(self.arrivals._after_arrival @ by_phase), low)

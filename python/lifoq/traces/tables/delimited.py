@@ -59,7 +59,7 @@ def _rows(text: IO[str], layout: Layout, first_line: int, chosen: list[int], omi
                     empty.append(start)
                     continue
                 repeat = header and tidy(row, separator) == header
-                if repeat or is_comment(row, separator):
+                if repeat or (is_comment(row, separator) and not _is_named_job(row, width, chosen)):
                     omissions.add("Repeats of the header" if repeat else "Comments", [start])
                     continue
                 if len(row) < needed or "".join(row[width:]).strip():
@@ -78,6 +78,11 @@ def _rows(text: IO[str], layout: Layout, first_line: int, chosen: list[int], omi
     omissions.last_row = last[:-1]
     if short:
         warn(f"Rows with fewer than {usual} cells were read: {len(short):,}, from line {short[0]}. Are they cut short?")
+
+
+def _is_named_job(row: list[str], width: int, chosen: list[int]) -> bool:
+    """Whether a whole row of values only looks like a comment, since the text in its first cell opens with ``;``."""
+    return row[0][:1] == ";" and len(row) == width and 0 not in chosen and is_value(row[chosen[0]].strip())
 
 
 def _misshapen(row: list[str], line: int, width: int, separator: str) -> str:

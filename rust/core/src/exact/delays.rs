@@ -9,7 +9,7 @@ pub fn uninterrupted(service: Shared, rate: f64) -> Shared {
     composed(vec![service.clone()], move |s| Lst::from_complement(-service.at(s + rate).minus(chance)))
 }
 
-/// The passages under resume that serve few customers, of whom at most `most_rare` have a rare service, and
+/// The passages under resume that serve few customers, of whom at most `max_rare` have a rare service, and
 /// otherwise 0. This is Takács's formula.
 ///
 /// Term j of `common` or `rare` is E[(λS)^j / j! e^(-uS)] over those services. With T the sum of n services, the
@@ -18,7 +18,7 @@ pub fn uninterrupted(service: Shared, rate: f64) -> Shared {
 pub fn short_passages(
     common: Vec<Shared>,
     rare: Vec<Shared>,
-    most_rare: usize,
+    max_rare: usize,
     rate: f64,
     weights: Vec<Vec<f64>>,
 ) -> Shared {
@@ -28,10 +28,10 @@ pub fn short_passages(
             [&common, &rare].map(|terms| terms.iter().map(|term| term.at(u).value).collect::<Vec<C>>());
         let product = |a: &[C], b: &[C], m: usize| a.iter().zip(b[..=m].iter().rev()).map(|(a, b)| a * b).sum::<C>();
         // The series of the sums that hold each number of rare services.
-        let (mut sums, mut total) = (vec![vec![C::ZERO; weights.len()]; most_rare + 1], C::ZERO);
+        let (mut sums, mut total) = (vec![vec![C::ZERO; weights.len()]; max_rare + 1], C::ZERO);
         sums[0].iter_mut().take(1).for_each(|first| *first = C::ONE);
         for (n, row) in (1..).zip(&weights) {
-            for j in (0..=most_rare.min(n)).rev() {
+            for j in (0..=max_rare.min(n)).rev() {
                 for m in (0..weights.len()).rev() {
                     let with_rare =
                         if j > 0 && (j == n || !common.is_empty()) { product(&rare, &sums[j - 1], m) } else { C::ZERO };
