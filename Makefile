@@ -16,7 +16,7 @@ develop: .venv/test.installed
 
 test: develop
 	cargo test --quiet --package lifoq-core
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n 2
 
 lint: develop .venv/lint.installed
 	$(BIN)/ruff check .
