@@ -25,7 +25,7 @@ CONTINUOUS = [
 ATOMIC = [lq.Deterministic(2), lq.Discrete([3, 0.5, 1], [0.2, 0.5, 0.3]), lq.Empirical([1, 1, 2, 0, 5.5])]
 
 
-@pytest.mark.parametrize(("law", "equivalent"), SCIPY_EQUIVALENTS, ids=repr)
+@pytest.mark.parametrize(("law", "equivalent"), SCIPY_EQUIVALENTS)
 def test_a_family_agrees_with_scipy(law, equivalent):
     q = np.array([1e-9, 0.01, 0.4, 0.9, 1 - 1e-6])
     x = equivalent.ppf(q[1:])

@@ -18,7 +18,6 @@ CONSTANT, EXPONENTIAL = lq.Deterministic(1), lq.Exponential(mean=1)
         (lq.Discrete([0, 2], [0.5, 0.5]), CONSTANT, {"icv", "lt"}),
         (lq.Discrete([0, 2], [0.25, 0.75]), lq.Discrete([1, 3], [0.75, 0.25]), {"lt"}),
     ],
-    ids=repr,
 )
 def test_each_order_holds_exactly_when_it_should(a, b, holding):
     assert {order for order in ("st", "cx", "icv", "lt") if lq.stochastically_smaller(a, b, order)} == holding
