@@ -108,6 +108,13 @@ def one_of(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
+def letters(name: str, value: Any, options: str) -> str:
+    """One or more of a few letters."""
+    if not isinstance(value, str) or not value or set(value) - set(options):
+        raise ValueError(f"{name} is {shown(value)}; give some of the letters of {options!r}")
+    return value
+
+
 def floats(name: str, values: Any) -> Floats:
     """An array of any shape, in which every kind of timedelta becomes seconds."""
     if hasattr(values, "compressed") and np.ma.is_masked(values):

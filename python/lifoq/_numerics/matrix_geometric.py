@@ -9,6 +9,10 @@ import numpy as np
 from lifoq._checks import Floats
 
 
+def spectral_radius(matrix: Floats) -> float:
+    return float(np.abs(np.linalg.eigvals(matrix)).max())
+
+
 @dataclass(frozen=True)
 class MatrixGeometric:
     """No entry is negative, so each term keeps its relative accuracy. All terms are times exp(``log_scale``)."""
@@ -20,7 +24,7 @@ class MatrixGeometric:
 
     @cached_property
     def radius(self) -> float:
-        return float(np.abs(np.linalg.eigvals(self.ratio)).max())
+        return spectral_radius(self.ratio)
 
     def logs(self, n: Floats) -> Floats:
         """The logarithms of the terms numbered ``n``, by repeated squaring."""

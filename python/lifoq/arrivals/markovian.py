@@ -183,6 +183,11 @@ class MarkovianArrivals(Frozen, ArrivalProcess):
         fundamental = np.linalg.inv(stationary - (self.d0 + self.d1) / self.rate)
         return float(np.max(np.diag(fundamental) / stationary)) - 1
 
+    @cached_property
+    def _fastest_rate(self) -> float:
+        """The greatest arrival rate of any phase."""
+        return float(self.d1.sum(axis=1).max())
+
     @property
     def _next_gap(self) -> Floats:
         """The mean time from each phase to the next arrival, in mean gaps."""

@@ -168,8 +168,7 @@ class Distribution(ABC):
 
         As in SciPy, one is given bare, and the last two are NaN if the variance is 0 or infinite.
         """
-        if not isinstance(moments, str) or not moments or set(moments) - set("mvsk"):
-            raise ValueError(f"moments is {_checks.shown(moments)}; give some of the letters of 'mvsk'")
+        moments = _checks.letters("moments", moments, "mvsk")
         methods: list[Callable[[], float]] = [
             self.mean,
             self.var,

@@ -60,12 +60,12 @@ def best_checkpoint(arrival_rate: float | MarkovianArrivals, service: Any, cost:
     def load(interval: float) -> float:
         return PreemptiveLIFO(arrival_rate, law, Checkpoint(interval, cost)).load
 
-    if model.arrivals is None or model.arrivals.phases == 1:
+    if model.arrivals is None or not model._has_phases:
         tried = _ranked(rate, law, cost, 1.0)
         best = tried[0]
     else:
         # What counts is the rate that a customer in service meets, which lies among those of the phases.
-        fastest = min(model.arrivals.d1.sum(axis=1).max(), 1 / cost)
+        fastest = min(model.arrivals._fastest_rate, 1 / cost)
         rates = rate * np.exp2(np.arange(-3, max(math.log2(fastest / rate), 0) + 1))
         rate = min(rates, key=lambda rate: load(_ranked(rate, law, cost, 0.05)[0]))
         tried = [t for near in rate * np.exp2([-0.5, -0.25, 0, 0.25, 0.5]) for t in _ranked(near, law, cost, 0.1)[:4]]

@@ -53,7 +53,6 @@ def short_passages(queue: BranchingProcess, count: CountLaw) -> KnownPart | None
     return KnownPart(
         core.Transform.short_passages(transforms(common), transforms(rare), max(j for _, j in sums), rate, weights),
         Decomposition.of_atoms(np.concatenate(times), np.concatenate(heights)).log_damped_tail(rate),
-        lambda x: np.full(x.size, -np.inf),
     )
 
 

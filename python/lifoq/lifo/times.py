@@ -41,7 +41,7 @@ def dilated_service(kernel: Kernel) -> TransformSpec:
 def wasted_service(kernel: Kernel) -> TransformSpec:
     """The attempts that were cut short, and any overhead; under restart, L(s) of Field."""
     service, atoms = kernel.unpreempted, kernel.overhead()
-    known = known_measure(atoms, lambda x: np.full(x.size, -np.inf)) if atoms else None
+    known = known_measure(atoms) if atoms else None
     return TransformSpec(
         kernel.native.transform("wasted"),
         kernel.wasted_series,

@@ -68,7 +68,7 @@ def compare_max_queue(a: PreemptiveLIFO, b: PreemptiveLIFO) -> MaxQueueCompariso
 def _guarantee(better: PreemptiveLIFO, worse: PreemptiveLIFO) -> tuple[str | None, bool]:
     """The theorem by which ``better`` overflows no more than ``worse``, and whether that rests on a grid."""
     # The theorems are for Poisson arrivals.
-    if better.arrivals is not None and better.arrivals.phases > 1:
+    if better._has_phases:
         return None, True
     if better._rule._max_queue_order is None or better != replace(worse, service=better.service):
         return None, True

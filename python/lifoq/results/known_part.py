@@ -4,10 +4,16 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from lifoq import _core as core
 from lifoq._checks import Floats
 from lifoq.distributions.decomposition import Decomposition
 from lifoq.distributions.law import Law
+
+
+def _no_density(x: Floats) -> Floats:
+    return np.full(x.size, -np.inf)
 
 
 class KnownPart(NamedTuple):
@@ -15,11 +21,11 @@ class KnownPart(NamedTuple):
 
     transform: core.Transform
     logsf: Callable[[Floats], Floats]
-    logpdf: Callable[[Floats], Floats]
+    logpdf: Callable[[Floats], Floats] = _no_density
     nearest_atom: Callable[[Floats], Floats] = lambda x: x
 
 
-def known_measure(parts: Decomposition, logpdf: Callable[[Floats], Floats]) -> KnownPart:
+def known_measure(parts: Decomposition, logpdf: Callable[[Floats], Floats] = _no_density) -> KnownPart:
     """Atoms and tabulated densities, whose weights are their masses."""
     return KnownPart(core.Transform.mixture(parts.transforms()), parts.log_damped_tail(0.0), logpdf, parts.nearest_atom)
 

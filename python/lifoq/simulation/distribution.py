@@ -100,8 +100,7 @@ class EstimatedDistribution(ABC):
 
     def stats(self, moments: str = "mv") -> Estimate | tuple[Estimate, ...]:
         """The mean, variance, skewness and excess kurtosis, in that order, as far as the letters "mvsk" name them."""
-        if not isinstance(moments, str) or not moments or set(moments) - set("mvsk"):
-            raise ValueError(f"moments is {_checks.shown(moments)}; give some of the letters 'mvsk'")
+        moments = _checks.letters("moments", moments, "mvsk")
         methods: dict[str, Callable[[], Estimate]] = {
             "m": self.mean,
             "v": self.var,

@@ -11,7 +11,7 @@ from lifoq._checks import Floats
 from lifoq._errors import NoFormulaError
 from lifoq._numerics.arrays import Complexes
 from lifoq._numerics.geometric_tail import MAX_TERMS
-from lifoq._numerics.matrix_geometric import MatrixGeometric
+from lifoq._numerics.matrix_geometric import MatrixGeometric, spectral_radius
 from lifoq.results.count import Count, tail_moments
 from lifoq.results.provenance import Provenance
 
@@ -77,9 +77,7 @@ class MarkovianMaxQueueLength(Count):
     @cached_property
     def _margin(self) -> float:
         """The share of its distance from the limit that the recursion closes in a step."""
-        return (
-            1.0 if self._escape is not None else 1 - MatrixGeometric(self._opening, self._limit, self._opening).radius
-        )
+        return 1.0 if self._escape is not None else 1 - spectral_radius(self._limit)
 
     def _list(self, last: float) -> None:
         while self._listed.size <= last and not self._rest:

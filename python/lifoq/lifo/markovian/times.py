@@ -54,12 +54,12 @@ def passage(
         _expansion(precise, lambda: float(initial @ means), service._scale, means.max() * _magnification(queue), 0),
         finite,
         service,
-        _fastest_rate(arrivals),
+        arrivals._fastest_rate,
         positive=service.sf(0),
         low=service.support()[0],
         condition=_CONDITION / (1 - queue.load) + step / np.finfo(float).eps,
         min_tolerance=tolerance,
-        interrupted_bound=lambda x: completions(service, _fastest_rate(arrivals), x),
+        interrupted_bound=lambda x: completions(service, arrivals._fastest_rate, x),
         known=uninterrupted,
         right_of_axis_only=True,
     )
@@ -72,18 +72,19 @@ def workload(
     transform, scale = queue.workload(ladder=False), service._scale
     if transform is None:
         return None
+    magnification = _magnification(queue)
 
     def mean() -> float:
         return _extrapolated(queue.workload(ladder=True) or transform, 1, scale, scale, scale)
 
     return TransformSpec(
         transform,
-        _expansion(transform, mean, scale, scale * _magnification(queue), scale),
+        _expansion(transform, mean, scale, scale * magnification, scale),
         finite,
         service,
-        _fastest_rate(arrivals),
+        arrivals._fastest_rate,
         positive=queue.load,
-        condition=_CONDITION + 4 * _magnification(queue),
+        condition=_CONDITION + 4 * magnification,
         min_tolerance=_tolerance(service),
         right_of_axis_only=True,
     )
@@ -91,10 +92,6 @@ def workload(
 
 def _tolerance(service: Law) -> float:
     return _SMOOTH_TOLERANCE if service._smoothness.regularity is Regularity.SMOOTH else _TOLERANCE
-
-
-def _fastest_rate(arrivals: MarkovianArrivals) -> float:
-    return float(arrivals.d1.sum(axis=1).max())
 
 
 def _magnification(queue: core.Stationary) -> float:

@@ -70,6 +70,11 @@ class Checkpoint(Rule):
             raise ValueError(f"interval is {interval:g}, too short to count saves by; give 'resume' for its limit")
         self._set(interval=interval, cost=cost)
 
+    @property
+    def _period(self) -> float:
+        """A stretch of work and its save."""
+        return self.interval + self.cost
+
     def _saves(self, services: Floats) -> Floats:
         """Their number is the overhead at a cost of 1, which the core rounds as it does in a simulation."""
         return Checkpoint(self.interval, 1.0)._core.overheads(services)
@@ -131,7 +136,7 @@ class Segments(NamedTuple):
 
     def preemptions(self, rate: float) -> float:
         """E K."""
-        saves, period = float(self.masses @ self.saves), self.rule.interval + self.rule.cost
+        saves, period = float(self.masses @ self.saves), self.rule._period
         with np.errstate(over="ignore"):
             return float(self.masses @ np.expm1(rate * self.last) + (saves * np.expm1(rate * period) if saves else 0))
 
@@ -144,7 +149,6 @@ class CheckpointKernel(Kernel):
 
     def __init__(self, rule: Checkpoint, rate: float, service: Law) -> None:
         super().__init__(rule, rate, service)
-        self._period = rule.interval + rule.cost
         self._series = lru_cache(self._series_up_to)
         self._listed = lru_cache(self._listed_up_to)
 
@@ -157,7 +161,7 @@ class CheckpointKernel(Kernel):
         missing = self.service.mean() - segments.masses @ (segments.saves * self.rule.interval + segments.last)
         with np.errstate(over="ignore"):
             rest = (
-                missing / self.rule.interval * np.expm1(rate * self._period)
+                missing / self.rule.interval * np.expm1(rate * self.rule._period)
                 if missing > 1e-9 * self.service.mean()
                 else 0
             )
@@ -174,7 +178,7 @@ class CheckpointKernel(Kernel):
         _, saves, last, masses = self._segments
         with np.errstate(divide="ignore"):
             return float(
-                log_sum(np.log(masses) + np.logaddexp(np.log(saves) + self.rate * self._period, self.rate * last))
+                log_sum(np.log(masses) + np.logaddexp(np.log(saves) + self.rate * self.rule._period, self.rate * last))
             )
 
     def critical_rate(self, batch_mean: float) -> float:
@@ -185,13 +189,13 @@ class CheckpointKernel(Kernel):
         return bisect(lambda rate: not batch_mean * self._preemptions(segments, rate) < 1, most)
 
     def heavy_tail(self) -> Asymptote | None:
-        tail, attempts = subexponential(self.service), np.expm1(self.rate * self._period)
+        tail, attempts = subexponential(self.service), np.expm1(self.rate * self.rule._period)
         return tail.scaled(1, self.rate * self.rule.interval / attempts) if tail and attempts < math.inf else None
 
     def overhead(self) -> Decomposition | None:
         _, saves, last, masses = self._segments
         whole = saves % 1 == 0
-        undisturbed = masses * np.exp(-self.rate * (saves * self._period + last))
+        undisturbed = masses * np.exp(-self.rate * (saves * self.rule._period + last))
         return Decomposition.of_atoms(self.rule.cost * saves[whole], undisturbed[whole])
 
     def _constant_series(self, length: Floats, counted: Floats, rows: int, order: int) -> Floats:
@@ -204,8 +208,8 @@ class CheckpointKernel(Kernel):
     def _series_up_to(self, rows: int, order: int, wasted: bool) -> Floats:
         """By the binomial theorem in ψ(τ + c) - 1. Its k-th power is divided by τ^k, so that nothing overflows."""
         (_, saves, last, weights), interval = self._segments, self.rule.interval
-        counted = np.array([self.rule.cost if wasted else self._period])
-        step = self._constant_series(np.array([self._period]), counted, rows, order)[..., 0] / interval
+        counted = np.array([self.rule.cost if wasted else self.rule._period])
+        step = self._constant_series(np.array([self.rule._period]), counted, rows, order)[..., 0] / interval
         lasts = self._constant_series(last, 0 * last if wasted else last, rows, order)
         step[0, 0], terms = 0, []
         for k in range(rows + order + 1):
@@ -229,7 +233,7 @@ class CheckpointKernel(Kernel):
         from scipy.special import betainc
 
         _, saves, last, masses = self._segments
-        exposure = self.rate * self._period
+        exposure = self.rate * self.rule._period
         failure, log_counts = -np.expm1(-self.rate * last), -exposure * saves
         # These services are all but sure to be preempted more often.
         long = log_counts + most * np.log1p(saves) < -750
@@ -286,7 +290,7 @@ class _WithSaves(Law):
     """A service and its saves, S + nc."""
 
     def __init__(self, rule: Checkpoint, service: Law) -> None:
-        self._rule, self._service, self._period = rule, service, rule.interval + rule.cost
+        self._rule, self._service = rule, service
 
     def support(self) -> tuple[float, float]:
         low, high = self._service.support()
@@ -295,7 +299,7 @@ class _WithSaves(Law):
 
     def _work_by(self, x: Floats) -> tuple[Floats, Any]:
         """The service that is done in this time, and whether a save is then in progress."""
-        saves, rest = np.divmod(x, self._period)
+        saves, rest = np.divmod(x, self._rule._period)
         return saves * self._rule.interval + np.minimum(rest, self._rule.interval), rest > self._rule.interval
 
     def _sf(self, x: Floats) -> Floats:
@@ -318,7 +322,7 @@ class _WithSaves(Law):
 
     @property
     def _tail(self) -> Tail:
-        return self._service._tail._replace(rate=self._service._tail.rate * self._rule.interval / self._period)
+        return self._service._tail._replace(rate=self._service._tail.rate * self._rule.interval / self._rule._period)
 
     @property
     def _exactly_integrable(self) -> bool:
@@ -331,10 +335,10 @@ class _WithSaves(Law):
     @cached_property
     def _smoothness(self) -> Smoothness:
         own, parts = self._service._smoothness, self._decomposition
-        stretching = self._period / self._rule.interval
+        stretching = self._rule._period / self._rule.interval
         periods = tuple(period * stretching for period in own.periods)
         if own.atomic:
             periods = atom_smoothness(parts.values, parts.masses, parts.span, self._transform).periods
-        span = lattice_span(np.append(parts.values, self._period)) if own.span else None
+        span = lattice_span(np.append(parts.values, self._rule._period)) if own.span else None
         regularity = Regularity.IRREGULAR if own.regularity is Regularity.IRREGULAR else Regularity.PIECEWISE_SMOOTH
-        return Smoothness(regularity, (*periods, self._period), span, own.max_rate, _TOLERANCE)
+        return Smoothness(regularity, (*periods, self._rule._period), span, own.max_rate, _TOLERANCE)

@@ -8,6 +8,6 @@ from lifoq.lifo.solvers.poisson import FiniteCapacitySolver, PoissonSolver
 
 
 def solver_for(model: Any) -> Solver:
-    if model.arrivals is None or model.arrivals.phases == 1:
+    if not model._has_phases:
         return PoissonSolver(model) if model.capacity is None else FiniteCapacitySolver(model)
     return MarkovianSolver(model) if model.capacity is None else MarkovianCapacitySolver(model)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -113,6 +113,7 @@ class MarkovianSolver(_MarkovianBase):
         if self.poisson.conserves_work or guess in (0, math.inf):
             return guess
 
+        @cache
         def log_load(log_factor: float) -> float:
             root = self._queue_under(self.arrivals.scaled(math.exp(log_factor))).stationary()
             return math.log(min(root.load, _MAX_LOAD) if root else _MAX_LOAD)
